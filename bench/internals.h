@@ -1,0 +1,20 @@
+/* Parts of the library for C++, which cannot include its private headers. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+size_t kernel_base_case_max(unsigned bits);
+void kernel_base_case(unsigned bits, void *keys, size_t n);
+size_t kernel_partition(unsigned bits, void *keys, size_t n, uint64_t pivot);
+
+/* snqsort as under SNQSORT_INFER=0, so that one run can interleave both. */
+void sort_unguessed(void *base, size_t n, size_t size, int (*compare)(const void *, const void *));
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,38 @@
+# Nothing here is built by default, and every peer is optional.
+if not add_languages('cpp', required: false, native: false)
+  subdir_done()
+endif
+
+peers = []
+foreach macro, package : {'HAVE_VQSORT': 'libhwy-contrib', 'HAVE_LIBBSD': 'libbsd'}
+  peer = dependency(package, required: false)
+  if peer.found()
+    peers += declare_dependency(compile_args: '-D' + macro, dependencies: peer)
+  endif
+endforeach
+if dependency('libhwy-contrib', required: false).found()
+  peers += dependency('libhwy')
+endif
+
+race_dep = declare_dependency(
+  link_with: static_library(
+    'race',
+    'race.cpp',
+    include_directories: '../test/support',
+    build_by_default: false,
+  ),
+  include_directories: ['.', '../test/support'],
+  dependencies: core_dep,
+)
+tables = executable(
+  'tables',
+  ['generic.cpp', 'guessed.cpp', 'internals.c', 'main.cpp', 'typed.cpp'],
+  dependencies: [race_dep, peers],
+  build_by_default: false,
+)
+qsort_timer = shared_module(
+  'qsort_timer',
+  'qsort_timer.c',
+  dependencies: dependency('dl'),
+  build_by_default: false,
+)

@@ -1,0 +1,52 @@
+/* Compiler hints and arithmetic that every module uses. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define SNQ_EXPORT __attribute__((visibility("default")))
+#define SNQ_INLINE static inline __attribute__((always_inline))
+#define SNQ_NOINLINE __attribute__((noinline))
+#define SNQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/* Unrolls a loop with constant bounds, so that the array it indexes can live in registers. */
+#ifdef __clang__
+#define SNQ_UNROLL _Pragma("clang loop unroll(full)")
+#else
+#define SNQ_UNROLL _Pragma("GCC unroll 16")
+#endif
+
+#define SNQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define SNQ_PASTE_EXPANDED(a, b) a##b
+#define SNQ_PASTE(a, b) SNQ_PASTE_EXPANDED(a, b)
+
+/* Words of the caller's array, which may have any type and any alignment. */
+typedef uint16_t snq_any16 __attribute__((may_alias, aligned(1)));
+typedef uint32_t snq_any32 __attribute__((may_alias, aligned(1)));
+typedef uint64_t snq_any64 __attribute__((may_alias, aligned(1)));
+
+SNQ_INLINE size_t snq_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+SNQ_INLINE size_t snq_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+/* The number of bits that `value` needs: 0 for 0. */
+SNQ_INLINE unsigned snq_bit_width(uint64_t value)
+{
+    return value ? 64 - (unsigned)__builtin_clzll(value) : 0;
+}
+
+/*
+ * A position in the i-th of consecutive stretches of `stride` elements. It follows no period that
+ * an input might share, yet depends on nothing but its arguments, so that sorts are repeatable.
+ */
+SNQ_INLINE size_t snq_sample_position(size_t i, size_t stride)
+{
+    uint32_t noise = (uint32_t)(stride + i * i) * 0x9e3779b1U;
+    return i * stride + (size_t)(((uint64_t)noise * (uint32_t)stride) >> 32);
+}

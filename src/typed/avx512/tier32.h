@@ -1,0 +1,49 @@
+/* AVX-512 on 32-bit keys. docs/architecture.md says what each operation must do. */
+#pragma once
+
+#define LANES 16
+#define PARTITION_VECTORS 4
+#define LANE_NUMBERS ((vec){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15})
+#define NARROWER_SMALL_SORT snq_kernel_avx2_32.base_case
+
+#include "typed/vector/types.h"
+
+#include <immintrin.h>
+
+SNQ_INLINE unsigned vec_greater(vec a, vec b)
+{
+    return _mm512_cmpgt_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+SNQ_INLINE unsigned vec_equal(vec a, vec b)
+{
+    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+SNQ_INLINE void vec_order(vec *low, vec *high)
+{
+    __m512i a = (__m512i)*low, b = (__m512i)*high;
+    *low = (vec)_mm512_min_epi32(a, b);
+    *high = (vec)_mm512_max_epi32(a, b);
+}
+
+SNQ_INLINE vec vec_reverse(vec v)
+{
+    return (vec)_mm512_permutexvar_epi32((__m512i)(LANES - 1 - LANE_NUMBERS), (__m512i)v);
+}
+
+SNQ_INLINE vec vec_rotate_up(vec v, size_t count)
+{
+    return (vec)_mm512_permutexvar_epi32((__m512i)(LANE_NUMBERS - (word)count), (__m512i)v);
+}
+
+/* Compresses in registers: the form that compresses into memory is microcoded on Zen 4. */
+SNQ_INLINE void vec_store_split(slot *left, slot *right_end, vec v, unsigned goes_right)
+{
+    __m512i keys = (__m512i)v;
+    __mmask16 right = (__mmask16)goes_right;
+    unsigned count = (unsigned)__builtin_popcount(goes_right);
+    _mm512_storeu_si512(left, _mm512_mask_compress_epi32(keys, _knot_mask16(right), keys));
+    _mm512_mask_storeu_epi32(right_end - count, (__mmask16)_bzhi_u32(~0U, count),
+                             _mm512_mask_compress_epi32(keys, right, keys));
+}

@@ -1,0 +1,54 @@
+/*
+ * What all tiers do alike with a `vec` of LANES words. The tier's own header, which the build names
+ * in TIER_HEADER, defines the types and the operations that need particular instructions.
+ */
+#pragma once
+
+#include TIER_HEADER
+
+typedef vec vec_slot __attribute__((may_alias, aligned(1)));
+
+#define ALL_LANES ((1U << LANES) - 1)
+
+SNQ_INLINE vec vec_load(const slot *from)
+{
+    return *(const vec_slot *)from;
+}
+
+SNQ_INLINE void vec_store(slot *to, vec v)
+{
+    *(vec_slot *)to = v;
+}
+
+SNQ_INLINE vec vec_splat(word value)
+{
+    return (vec){0} + value;
+}
+
+/* A map in registers. Stores to the array could alias a struct snq_map, and force reloads. */
+struct vec_map {
+    vec fold, flip, bias;
+};
+
+SNQ_INLINE struct vec_map vec_map_of(const struct snq_map *map)
+{
+    if (!map)
+        return (struct vec_map){vec_splat(0), vec_splat(0), vec_splat(0)};
+    return (struct vec_map){vec_splat((word)map->fold), vec_splat((word)map->flip),
+                            vec_splat((word)map->bias)};
+}
+
+SNQ_INLINE vec vec_fold_negative(vec bits, const struct vec_map *map)
+{
+    return bits ^ ((vec)((signed_vec)bits >> (KEY_BITS - 1)) & map->fold);
+}
+
+SNQ_INLINE vec vec_to_keys(vec bits, const struct vec_map *map)
+{
+    return (vec_fold_negative(bits, map) ^ map->flip) - map->bias;
+}
+
+SNQ_INLINE vec vec_from_keys(vec keys, const struct vec_map *map)
+{
+    return vec_fold_negative((keys + map->bias) ^ map->flip, map);
+}

@@ -1,0 +1,68 @@
+/* Chooses a pivot from a sample, which also tells when a range may hold just one or two values. */
+#pragma once
+
+#include SMALL_SORT_HEADER
+
+enum {
+    /* Sorting a sample pays once the partition that it balances costs many times as much. */
+    LARGE_SAMPLE = SMALL_SORT_MAX < 64 ? SMALL_SORT_MAX : 64,
+    LARGE_SAMPLE_FROM = 32 * SMALL_SORT_MAX,
+};
+
+struct sample {
+    word low, median, high;
+    bool only_low_and_high;
+};
+
+SNQ_INLINE void order_three(word *keys)
+{
+    key_order(&keys[0], &keys[2]);
+    key_order(&keys[0], &keys[1]);
+    key_order(&keys[1], &keys[2]);
+}
+
+/* Tukey's median of three medians of three. */
+SNQ_INLINE struct sample small_sample(const slot *a, size_t n, const struct snq_map *in)
+{
+    const size_t stride = n / 9;
+    const slot *first = a + snq_sample_position(0, stride);
+    word medians[3];
+    SNQ_UNROLL
+    for (size_t i = 0; i < 3; i++) {
+        word keys[] = {to_key(first[i * stride], in), to_key(first[(i + 3) * stride], in),
+                       to_key(first[(i + 6) * stride], in)};
+        order_three(keys);
+        medians[i] = keys[1];
+    }
+    order_three(medians);
+    return (struct sample){medians[0], medians[1], medians[2], medians[0] == medians[2]};
+}
+
+static SNQ_NOINLINE struct sample large_sample(const slot *a, size_t n, const struct snq_map *in)
+{
+    word keys[LARGE_SAMPLE];
+    for (size_t i = 0; i < LARGE_SAMPLE; i++)
+        keys[i] = a[snq_sample_position(i, n / LARGE_SAMPLE)];
+    small_sort(keys, LARGE_SAMPLE, in, NULL);
+    struct sample sample = {keys[0], keys[LARGE_SAMPLE / 2], keys[LARGE_SAMPLE - 1], true};
+    for (size_t i = 1; i < LARGE_SAMPLE && sample.only_low_and_high; i++)
+        sample.only_low_and_high = (keys[i] == sample.low) | (keys[i] == sample.high);
+    return sample;
+}
+
+SNQ_INLINE struct sample take_sample(const slot *a, size_t n, const struct snq_map *in)
+{
+    if (n >= LARGE_SAMPLE_FROM)
+        return large_sample(a, n, in);
+    return in ? small_sample(a, n, in) : small_sample(a, n, NULL);
+}
+
+/*
+ * Keys up to the pivot go left. A median that may be the greatest key is sent right instead, so
+ * that a repeated key is soon alone in its range. `greatest` bounds the range's keys.
+ */
+SNQ_INLINE word choose_pivot(const struct sample *sample, word greatest)
+{
+    bool tops_sample = (sample->median == sample->high) & (sample->median != sample->low);
+    return sample->median - (tops_sample | (sample->median == greatest));
+}

@@ -1,0 +1,23 @@
+/*
+ * Lomuto's partition without a branch: every key is swapped, and only the boundary's step depends
+ * on the comparison.
+ *
+ *     [ <= pivot | > pivot | unread ]
+ *                ^ left    ^ next
+ */
+#pragma once
+
+#include "typed/word.h"
+
+SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct snq_map *map)
+{
+    size_t left = 0;
+#pragma GCC unroll 4
+    for (size_t next = 0; next < n; next++) {
+        word key = to_key(a[next], map);
+        a[next] = a[left];
+        a[left] = key;
+        left += !key_less(pivot, key);
+    }
+    return left;
+}

@@ -1,0 +1,81 @@
+/*
+ * The vector partition. Each vector is split by a permutation and stored whole at both write
+ * positions; the lanes that do not belong there land in a gap and are overwritten later.
+ *
+ *     [ <= pivot |  gap  |      unread      |  gap  | > pivot ]
+ *                ^ left  ^ unread           ^ unread_end
+ *                                                   ^ right
+ *
+ * Two blocks held aside open the gaps. The next block is read from the side with the smaller gap
+ * before a held one is stored, so both gaps have room, and the choice of side need not wait for the
+ * latest comparisons.
+ */
+#pragma once
+
+#include "typed/lanes.h"
+
+enum { BLOCK = PARTITION_VECTORS * LANES };
+
+struct sides {
+    slot *left, *right;
+};
+
+/* Only the first `count` lanes are keys. */
+SNQ_INLINE void split_lanes(struct sides *to, vec keys, size_t count, vec pivot)
+{
+    unsigned goes_right = vec_greater(keys, pivot);
+    if (count < LANES)
+        goes_right &= (1U << count) - 1;
+    size_t right_count = (size_t)__builtin_popcount(goes_right);
+    vec_store_split(to->left, to->right, keys, goes_right);
+    to->left = to->left + count - right_count;
+    to->right -= right_count;
+}
+
+SNQ_INLINE void load_block(vec *block, const slot *from, const struct vec_map *map)
+{
+    SNQ_UNROLL
+    for (size_t i = 0; i < PARTITION_VECTORS; i++)
+        block[i] = vec_to_keys(vec_load(from + i * LANES), map);
+}
+
+SNQ_INLINE void split_block(struct sides *to, const vec *block, vec pivot)
+{
+    SNQ_UNROLL
+    for (size_t i = 0; i < PARTITION_VECTORS; i++)
+        split_lanes(to, block[i], LANES, pivot);
+}
+
+/* Needs n >= 2 * BLOCK. */
+SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot_key, const struct snq_map *in)
+{
+    const struct vec_map map = vec_map_of(in);
+    const vec pivot = vec_splat(pivot_key);
+    struct sides to = {a, a + n};
+    slot *unread = a + BLOCK, *unread_end = a + n - BLOCK;
+    vec held[PARTITION_VECTORS], last[PARTITION_VECTORS];
+    load_block(held, a, &map);
+    load_block(last, unread_end, &map);
+
+    /* The keys that do not fill a block go first, while the gaps are sure to have room. */
+    for (size_t i = 0; i < n % BLOCK / LANES; i++, unread += LANES)
+        split_lanes(&to, vec_to_keys(vec_load(unread), &map), LANES, pivot);
+    split_lanes(&to, vec_to_keys(vec_load(unread), &map), n % LANES, pivot);
+    unread += n % LANES;
+
+    for (size_t blocks = n / BLOCK - 2; blocks > 0; blocks--) {
+        size_t left_step = BLOCK & -(size_t)(unread - to.left <= BLOCK);
+        slot *next = left_step ? unread : unread_end - BLOCK;
+        unread += left_step;
+        unread_end -= BLOCK - left_step;
+        vec incoming[PARTITION_VECTORS];
+        load_block(incoming, next, &map);
+        split_block(&to, held, pivot);
+        SNQ_UNROLL
+        for (size_t i = 0; i < PARTITION_VECTORS; i++)
+            held[i] = incoming[i];
+    }
+    split_block(&to, held, pivot);
+    split_block(&to, last, pivot);
+    return (size_t)(to.left - a);
+}

@@ -1,0 +1,54 @@
+cmocka = dependency('cmocka', required: get_option('tests'))
+if not cmocka.found() or not add_languages('cpp', required: get_option('tests'), native: false)
+  subdir_done()
+endif
+
+test_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers', '-fexceptions']
+# The compiler must not assume that malloc and free leave the harness's counters alone.
+test_args += ['-fno-builtin-malloc', '-fno-builtin-free']
+support = declare_dependency(
+  link_whole: static_library(
+    'support',
+    'support/harness.c',
+    'support/model.c',
+    c_args: test_args,
+    include_directories: public_include,
+    dependencies: cmocka,
+  ),
+  include_directories: 'support',
+  link_args: ['-Wl,--wrap=malloc', '-Wl,--wrap=free', '-Wl,-z,now'],
+  dependencies: [cmocka, core_dep, dependency('threads'), cc.find_library('m')],
+)
+plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['2', '3']
+
+# Each program is [sources, flags, whether it also runs with guessing off].
+programs = {
+  'networks': [['test_networks.c'], [], false],
+  'generic': [['test_generic.c'], [], true],
+  'infer': [['test_infer.c'], [], false],
+  'comparators': [['test_comparators.c'], [], true],
+  'resources': [['test_resources.c', 'throw.cpp'], [], true],
+}
+if get_option('b_sanitize') == 'none'
+  programs += {'confinement': [['test_confinement.c'], [], true]}
+endif
+foreach name, type : {
+  'int': 'int',
+  'uint': 'unsigned',
+  'int64': 'int64_t',
+  'uint64': 'uint64_t',
+  'float': 'float',
+  'double': 'double',
+}
+  programs += {'typed_' + name: [['typed_tmpl.c'], [f'-DNAME=@name@', f'-DTYPE=@type@'], false]}
+endforeach
+
+foreach name, program : programs
+  runner = executable(name, program[0], c_args: test_args + program[1], dependencies: support)
+  foreach tier, flags : tiers
+    test(f'@name@ on @tier@', runner, env: {'SNQSORT_ISA': tier}, suite: tier, timeout: 300)
+  endforeach
+  if program[2]
+    test(f'@name@ unguessed', runner, env: {'SNQSORT_INFER': '0'}, suite: 'unguessed', timeout: 300)
+  endif
+endforeach
