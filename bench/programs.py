@@ -69,7 +69,7 @@ def main() -> None:
     parser.add_argument("build", type=Path)
     parser.add_argument("names", nargs="*", help="workloads to run (default: all)")
     parser.add_argument("--rounds", type=int, default=7)
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - {workload.name for workload in WORKLOADS}:
         parser.error(f"no workload is called {', '.join(unknown)}")
     print("### Real programs\n\n| program | output | in glibc's qsort, ms | in ours, ms | gain "

@@ -17,9 +17,14 @@ SNQ_INLINE const char *callers_element(const char *slot)
     return BY_ADDRESS ? snq_at_address(*(const snq_any64 *)slot) : slot;
 }
 
+SNQ_INLINE int ask(const struct snq_job *job, const char *earlier, const char *later)
+{
+    return snq_ask(&job->comparator, callers_element(earlier), callers_element(later));
+}
+
 SNQ_INLINE bool goes_first(const struct snq_job *job, const char *earlier, const char *later)
 {
-    return snq_goes_first(&job->comparator, callers_element(earlier), callers_element(later));
+    return ask(job, earlier, later) > 0;
 }
 
 /* Prefetches what the slot may point to. That never faults, and nothing is loaded through it. */
@@ -29,6 +34,7 @@ SNQ_INLINE void prefetch_target(const char *slot)
     if (!BY_ADDRESS)
         memcpy(&target, slot, sizeof target);
     __builtin_prefetch(target);
+    __builtin_prefetch((const char *)target + 31); /* strcmp reads 32 bytes at once */
 }
 
 SNQ_INLINE bool may_prefetch(const struct snq_job *job)
@@ -36,15 +42,16 @@ SNQ_INLINE bool may_prefetch(const struct snq_job *job)
     return (ELEMENT_SIZE == 0 || ELEMENT_SIZE >= sizeof(void *)) && job->prefetch_end;
 }
 
-/* Hides where a value came from, so that the compiler cannot turn its use into a branch. */
-SNQ_INLINE size_t opaque(size_t value)
+/*
+ * `yes` if the answer is positive, else `no`. Compilers for x86 turn `?:` into a branch at will,
+ * and masks would lengthen the wait between one call and the next.
+ */
+SNQ_INLINE char *if_positive(int answer, const char *yes, const char *no)
 {
-    __asm__("" : "+r"(value));
-    return value;
-}
-
-/* `second` if `pick_second` is 1, and `first` if it is 0, without a branch. */
-SNQ_INLINE const char *pick(size_t pick_second, const char *first, const char *second)
-{
-    return opaque(pick_second) ? second : first;
+#ifdef __x86_64__
+    __asm__("test %1, %1\n\tcmovg %2, %0" : "+r"(no) : "r"(answer), "r"(yes) : "cc");
+    return (char *)no;
+#else
+    return (char *)no + ((yes - no) & -(ptrdiff_t)(answer > 0));
+#endif
 }

@@ -11,17 +11,24 @@ struct snq_comparator {
     void *arg;
 };
 
-/*
- * The one question ever put to a comparator: does `later` go before `earlier`? Both are slots of
- * the caller's array, and `earlier` has the lower address.
- */
 #ifdef __clang__
-__attribute__((no_sanitize("function", "cfi-icall")))
+#define SNQ_ANY_FUNCTION_TYPE __attribute__((no_sanitize("function", "cfi-icall")))
+#else
+#define SNQ_ANY_FUNCTION_TYPE
 #endif
-static inline bool
-snq_goes_first(const struct snq_comparator *comparator, const void *earlier, const void *later)
+
+/* Both are slots of the caller's array, and `earlier` has the lower address. */
+SNQ_ANY_FUNCTION_TYPE static inline int snq_ask(const struct snq_comparator *comparator,
+                                                const void *earlier, const void *later)
 {
-    return comparator->function(earlier, later, comparator->arg) > 0;
+    return comparator->function(earlier, later, comparator->arg);
+}
+
+/* All that an answer ever means: whether `later` goes before `earlier`. */
+SNQ_INLINE bool snq_goes_first(const struct snq_comparator *comparator, const void *earlier,
+                               const void *later)
+{
+    return snq_ask(comparator, earlier, later) > 0;
 }
 
 /* One call of qsort, with n >= 2 and size >= 1. */

@@ -21,5 +21,5 @@ struct snq_instance {
 extern const struct snq_instance snq_instance_4, snq_instance_8, snq_instance_16;
 extern const struct snq_instance snq_instance_any, snq_instance_addresses;
 
-/* Prefetches reach this many elements ahead. */
-enum { SNQ_PREFETCH_DISTANCE = 16 };
+/* A scan prefetches this many elements ahead. */
+enum { SNQ_PREFETCH_DISTANCE = 24 };

@@ -15,7 +15,7 @@ static inline size_t count_preceding(const struct snq_job *job, const char *run,
     size_t count = 0;
     while (n > 0) {
         size_t half = n / 2;
-        size_t upper = -opaque(precedes(job, run + (count + half) * size_of(job), key));
+        size_t upper = -(size_t)(precedes(job, run + (count + half) * size_of(job), key));
         count += (half + 1) & upper;
         n = (n + upper) / 2;
     }

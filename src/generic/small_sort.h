@@ -14,9 +14,9 @@ enum { NETWORK_MAX = 4 };
 SNQ_INLINE void order_pointers(const struct snq_job *job, const char **low, const char **high)
 {
     const char *earlier = *low < *high ? *low : *high, *later = *low < *high ? *high : *low;
-    size_t distance = (size_t)(later - earlier) & -opaque(goes_first(job, earlier, later));
-    *low = earlier + distance;
-    *high = later - distance;
+    const int answer = ask(job, earlier, later);
+    *low = if_positive(answer, later, earlier);
+    *high = if_positive(answer, earlier, later);
 }
 
 SNQ_INLINE bool network_sort(const struct snq_job *job, char *a, size_t n)
@@ -50,7 +50,7 @@ SNQ_INLINE bool network_sort(const struct snq_job *job, char *a, size_t n)
 }
 
 /* Sorts 2 to NETWORK_MAX elements that fit in the scratch. Returns whether they were in order. */
-static inline bool small_sort(const struct snq_job *job, char *a, size_t n)
+static SNQ_NOINLINE bool small_sort(const struct snq_job *job, char *a, size_t n)
 {
     if (may_prefetch(job) && a < job->prefetch_end)
         for (size_t i = 1; i <= NETWORK_MAX; i++)
