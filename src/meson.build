@@ -36,6 +36,7 @@ parts = {
       'infer/verify_records.c',
       'move.c',
       'options.c',
+      'permute.c',
       'scratch.c',
       'snqsort.c',
       'typed/dispatch.c',

@@ -37,16 +37,3 @@ void snq_reverse(char *a, size_t n, size_t size);
 
 /* Exchanges the first `left` bytes with the `right` bytes after them. Any scratch size will do. */
 void snq_rotate(char *a, size_t left, size_t right, char *scratch, size_t scratch_size);
-
-/* A new order for an array: position i gets element `order[i] & index_mask`. */
-struct snq_permutation {
-    uint64_t *order;
-    uint64_t index_mask;
-};
-
-/* The scratch with which snq_permute is quickest. It needs no more than one element's. */
-size_t snq_permute_scratch(size_t n, size_t size);
-
-/* Overwrites the order. */
-void snq_permute(char *base, size_t n, size_t size, struct snq_permutation permutation,
-                 char *scratch, size_t scratch_size);

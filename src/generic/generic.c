@@ -1,6 +1,7 @@
 /* Gives a call its scratch, and the instance of the generic sort that suits its elements. */
 #include "generic/instance.h"
 #include "move.h"
+#include "permute.h"
 
 /* The targets of fewer pointers than this are likely to be in the cache. */
 enum { PREFETCH_MIN = 4096 };

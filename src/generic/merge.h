@@ -46,8 +46,8 @@ static SNQ_NOINLINE void merge_in_scratch(const struct snq_job *job, char *a, si
                                           size_t right)
 {
     const struct merge m = start_merge(job, a, job->scratch, left, right);
-    if (snq_min(left, right) >= LONG_MERGE / 2 ? merge_in_two_parts(job, m, left, right)
-                                               : finish_merge(job, m, m))
+    const bool in_parts = TWO_MERGES_AT_ONCE && snq_min(left, right) >= LONG_MERGE / 2;
+    if (in_parts ? merge_in_two_parts(job, m, left, right) : finish_merge(job, m, m))
         memcpy(a, job->scratch, (left + right) * size_of(job));
 }
 

@@ -38,7 +38,12 @@ static bool sort_halves(const struct snq_job *job, char *a, size_t n)
     if (SNQ_UNLIKELY(in_order) && halves_touch_in_order(job, a, first) &&
         halves_touch_in_order(job, b, second))
         return true;
-    merge_two(job, a, first, second);
+    if (TWO_MERGES_AT_ONCE) {
+        merge_two(job, a, first, second);
+    } else {
+        merge_one(job, a, first);
+        merge_one(job, b, second);
+    }
     return false;
 }
 

@@ -25,6 +25,9 @@ enum {
     MERGE_PREFETCH = 6,
 };
 
+/* Copying elements of any size keeps the CPU busy with one merge, and two would spread the reads. */
+#define TWO_MERGES_AT_ONCE (ELEMENT_SIZE != 0)
+
 struct merge {
     const char *left, *left_end, *right, *right_end;
     char *front, *back;

@@ -5,7 +5,7 @@
  */
 #include "infer/guess.h"
 #include "infer/verify.h"
-#include "move.h"
+#include "permute.h"
 
 enum {
     BATCH = 64, /* pairs, one for each bit of a mask */

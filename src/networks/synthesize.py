@@ -105,7 +105,7 @@ class Matrix:
             self.rows[high] = self.new_vector(row, row, [i ^ lane_mask for i in range(self.lanes)])
 
     def compare(self, low: int, high: int) -> None:
-        self.code.append(f"vec_order(&{self.rows[low]}, &{self.rows[high]});")
+        self.code.append(f"order(&{self.rows[low]}, &{self.rows[high]});")
 
     def merge_columns(self) -> None:
         rank_bits = len(self.row_bits) + len(self.lane_bits)
@@ -131,7 +131,7 @@ class Matrix:
 
 
 def matrix_networks(networks: dict[int, list[list[tuple[int, int]]]]) -> str:
-    """Define sort_matrix_ROWS(row) for the includer's KEY_BITS and LANES."""
+    """Define sort_matrix_ROWS(row, order) for the includer's KEY_BITS and LANES."""
     lines = [BANNER]
     for key_bits, lanes in VECTOR_SHAPES:
         lines.append(f"#if KEY_BITS == {key_bits} && LANES == {lanes}")
@@ -142,7 +142,7 @@ def matrix_networks(networks: dict[int, list[list[tuple[int, int]]]]) -> str:
                     matrix.compare(low, high)
             matrix.merge_columns()
             matrix.write_in_memory_order()
-            lines += [f"SNQ_INLINE void sort_matrix_{rows}(vec *row)", "{"]
+            lines += [f"SNQ_INLINE void sort_matrix_{rows}(vec *row, order_fn *order)", "{"]
             lines += ["    " + line for line in matrix.code] + ["}"]
         lines.append("#endif")
     return "\n".join(lines) + "\n"

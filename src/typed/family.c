@@ -1,5 +1,5 @@
 /* The public typed sorts: each names its type and hands over to the shared kernels. */
-#include "move.h"
+#include "permute.h"
 #include "scratch.h"
 #include "snqsort.h"
 #include "typed/order.h"

@@ -8,16 +8,21 @@
 
 #include PARTITION_HEADER
 
-/* What stays the same throughout one sort. */
-struct goal {
-    const slot *from, *to; /* the positions that must get their final keys */
-    const struct snq_map *map;
-};
-
 struct range {
     slot *a;
     size_t n;
     word least, greatest; /* bounds on its keys, from the pivots so far */
+};
+
+/* Twice the bits of a length: see quicksort_ranks. */
+enum { MAX_DEPTH = 2 * 8 * sizeof(size_t) };
+
+/* The upper parts that wait their turn. Each starts where the range before it ends. */
+struct waiting {
+    slot *ends[MAX_DEPTH];
+    word greatest[MAX_DEPTH];
+    uint8_t depths_left[MAX_DEPTH];
+    size_t count;
 };
 
 /* Moves the keys up to `pivot` to the front, and counts them. */
@@ -46,35 +51,52 @@ static SNQ_NOINLINE bool sort_two_values(slot *a, size_t n, word low, word high,
     return true;
 }
 
-/* `in` is the goal's map while the range still holds words, and null once it holds keys. */
-static void quicksort(struct range range, const struct goal *goal, const struct snq_map *in,
-                      unsigned depth_left)
+/*
+ * Finishes the range and returns true, or else chooses its pivot. `in` is the map while the range
+ * still holds words, and null once it holds keys.
+ */
+SNQ_INLINE bool finish_range(struct range range, const struct snq_map *in,
+                             const struct snq_map *out, unsigned depth_left, word *pivot)
 {
-    for (;; in = NULL) {
-        slot *a = range.a;
-        size_t n = range.n;
-        if (range.least == range.greatest || a >= goal->to || a + n <= goal->from) {
-            restore_words(a, n, goal->map);
-            return;
-        }
-        if (n <= SMALL_SORT_MAX) {
-            small_sort(a, n, in, goal->map);
-            return;
-        }
-        if (SNQ_UNLIKELY(depth_left-- == 0)) {
-            heap_sort(a, n);
-            restore_words(a, n, goal->map);
-            return;
-        }
-        struct sample sample = take_sample(a, n, in);
-        if (sample.only_low_and_high && sort_two_values(a, n, sample.low, sample.high, in, goal->map))
-            return;
+    if (range.n <= SMALL_SORT_MAX) {
+        small_sort(range.a, range.n, in, out);
+        return true;
+    }
+    if (SNQ_UNLIKELY(depth_left == 0)) {
+        heap_sort(range.a, range.n);
+        restore_words(range.a, range.n, out);
+        return true;
+    }
+    const struct sample sample = take_sample(range.a, range.n, in);
+    *pivot = choose_pivot(&sample, range.greatest);
+    return sample.only_low_and_high &&
+           sort_two_values(range.a, range.n, sample.low, sample.high, in, out);
+}
 
-        word pivot = choose_pivot(&sample, range.greatest);
-        size_t split = in ? partition_words(a, n, pivot, *in) : partition_keys(a, n, pivot);
-        /* The depth limit bounds the stack too, at some 100 bytes a level. */
-        quicksort((struct range){a, split, range.least, pivot}, goal, NULL, depth_left);
-        range = (struct range){a + split, n - split, pivot + 1, range.greatest};
+/* Gives [from, to) its final keys. A loop, because recursion could outgrow a small stack. */
+static void quicksort(struct range range, const slot *from, const slot *to,
+                      const struct snq_map *map, unsigned depth_left)
+{
+    struct waiting waiting;
+    waiting.count = 0;
+    for (const struct snq_map *in = map;; in = NULL) {
+        slot *a = range.a, *end = a + range.n;
+        word pivot;
+        if (range.least == range.greatest || a >= to || end <= from) {
+            restore_words(a, range.n, map);
+        } else if (!finish_range(range, in, map, depth_left, &pivot)) {
+            waiting.ends[waiting.count] = end;
+            waiting.greatest[waiting.count] = range.greatest;
+            waiting.depths_left[waiting.count++] = (uint8_t)--depth_left;
+            range.n = in ? partition_words(a, range.n, pivot, *in) : partition_keys(a, range.n, pivot);
+            range.greatest = pivot;
+            continue;
+        }
+        if (waiting.count-- == 0)
+            return;
+        range = (struct range){end, (size_t)(waiting.ends[waiting.count] - end), range.greatest + 1,
+                               waiting.greatest[waiting.count]};
+        depth_left = waiting.depths_left[waiting.count];
     }
 }
 
@@ -100,8 +122,7 @@ static SNQ_NOINLINE void quicksort_ranks(slot *a, size_t n, size_t from, size_t 
 {
     if (n > SMALL_SORT_MAX && sort_if_monotonic(a, n, map))
         return;
-    const struct goal goal = {a + from, a + to, map};
-    quicksort((struct range){a, n, LEAST_KEY, GREATEST_KEY}, &goal, map, 2 * snq_bit_width(n));
+    quicksort((struct range){a, n, LEAST_KEY, GREATEST_KEY}, a + from, a + to, map, 2 * snq_bit_width(n));
 }
 
 /* Gathering beats partitioning while few keys are swapped: about k log(n / k) of random ones. */

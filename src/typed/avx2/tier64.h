@@ -4,6 +4,7 @@
 #define LANES 4
 #define PARTITION_VECTORS 8
 #define LANE_NUMBERS ((vec){0, 1, 2, 3})
+#define SHORTCUT_HEADER "typed/avx2/as_doubles.h"
 
 #include "split_tables.h"
 #include "typed/vector/types.h"

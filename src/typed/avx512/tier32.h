@@ -20,11 +20,13 @@ SNQ_INLINE unsigned vec_equal(vec a, vec b)
     return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
 }
 
+/* Intel runs a 512-bit minimum or maximum on one port only, and logic on two. */
 SNQ_INLINE void vec_order(vec *low, vec *high)
 {
+    enum { XOR_OF_THREE = 0x96 };
     __m512i a = (__m512i)*low, b = (__m512i)*high;
     *low = (vec)_mm512_min_epi32(a, b);
-    *high = (vec)_mm512_max_epi32(a, b);
+    *high = (vec)_mm512_ternarylogic_epi32(a, b, (__m512i)*low, XOR_OF_THREE);
 }
 
 SNQ_INLINE vec vec_reverse(vec v)

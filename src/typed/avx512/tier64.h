@@ -21,11 +21,13 @@ SNQ_INLINE unsigned vec_equal(vec a, vec b)
     return _mm512_cmpeq_epi64_mask((__m512i)a, (__m512i)b);
 }
 
+/* Intel runs a 512-bit minimum or maximum on one port only, and logic on two. */
 SNQ_INLINE void vec_order(vec *low, vec *high)
 {
+    enum { XOR_OF_THREE = 0x96 };
     __m512i a = (__m512i)*low, b = (__m512i)*high;
     *low = (vec)_mm512_min_epi64(a, b);
-    *high = (vec)_mm512_max_epi64(a, b);
+    *high = (vec)_mm512_ternarylogic_epi64(a, b, (__m512i)*low, XOR_OF_THREE);
 }
 
 SNQ_INLINE vec permute(vec v, vec lanes)

@@ -6,6 +6,9 @@
 typedef word vec __attribute__((vector_size(LANES * sizeof(word))));
 typedef signed_word signed_vec __attribute__((vector_size(sizeof(vec))));
 
+/* A comparator in each lane. */
+typedef void order_fn(vec *low, vec *high);
+
 /* Shuffles go through floating-point vectors, for which x86 has more two-source instructions. */
 #if KEY_BITS == 32
 typedef float shuffle_vec __attribute__((vector_size(sizeof(vec))));

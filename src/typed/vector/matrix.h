@@ -1,0 +1,81 @@
+/*
+ * Moves keys between an array and a matrix of 2, 4, 8 or 16 vectors.
+ *
+ * Nothing outside the array is touched, and no masked store is needed (AMD's are slow in AVX2).
+ * A row that would cross the end is read from the last LANES keys instead:
+ *
+ *     [  row 0  |  row 1  | rest ]
+ *                      [..| row 2]      lanes that overlap row 1 become padding
+ *
+ * Rows are written from the last to the first, so the earlier row overwrites the overlap.
+ */
+#pragma once
+
+#include "typed/lanes.h"
+
+#include "matrix_networks.h"
+
+/* The first half of the rows is always full, or a smaller matrix would have been chosen. */
+SNQ_INLINE size_t row_start(size_t i, size_t rows, size_t n)
+{
+    return i < rows / 2 ? i * LANES : snq_min(i * LANES, n - LANES);
+}
+
+SNQ_INLINE void load_rows(vec *row, size_t rows, const slot *a, size_t n)
+{
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] = vec_load(a + row_start(i, rows, n));
+}
+
+SNQ_INLINE void pad_rows(vec *row, size_t rows, size_t n, word padding)
+{
+    signed_vec last_positions = (signed_vec)(LANE_NUMBERS + (word)(n - LANES));
+    SNQ_UNROLL
+    for (size_t i = rows / 2; i < rows; i++) {
+        vec overlaps = (vec)(last_positions < (signed_word)(i * LANES));
+        row[i] = (row[i] & ~overlaps) | (padding & overlaps);
+    }
+}
+
+SNQ_INLINE void rows_to_keys(vec *row, size_t rows, const struct snq_map *in)
+{
+    if (!in)
+        return;
+    const struct vec_map map = vec_map_of(in);
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] = vec_to_keys(row[i], &map);
+}
+
+SNQ_INLINE void rows_from_keys(vec *row, size_t rows, const struct snq_map *out)
+{
+    if (!out)
+        return;
+    const struct vec_map map = vec_map_of(out);
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] = vec_from_keys(row[i], &map);
+}
+
+/* A network sorts the columns, and bitonic merges join them. */
+SNQ_INLINE void sort_rows(vec *row, size_t rows, order_fn *order)
+{
+    if (rows == 2)
+        sort_matrix_2(row, order);
+    else if (rows == 4)
+        sort_matrix_4(row, order);
+    else if (rows == 8)
+        sort_matrix_8(row, order);
+    else
+        sort_matrix_16(row, order);
+}
+
+SNQ_INLINE void store_rows(const vec *row, size_t rows, slot *a, size_t n)
+{
+    SNQ_UNROLL
+    for (size_t done = 0; done < rows; done++) {
+        size_t i = rows - 1 - done, start = row_start(i, rows, n);
+        vec_store(a + start, i < rows / 2 ? row[i] : vec_rotate_up(row[i], i * LANES - start));
+    }
+}
