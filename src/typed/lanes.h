@@ -25,6 +25,21 @@ SNQ_INLINE vec vec_splat(word value)
     return (vec){0} + value;
 }
 
+/*
+ * Fetches the `count` words that a pass will reach a page later, since the hardware's own prefetch
+ * stops at the end of each page. A pass with little `remaining` is likely to be in the cache.
+ */
+SNQ_INLINE void prefetch_ahead(const slot *at, size_t count, size_t remaining, bool upwards)
+{
+    enum { LINE = 64 / sizeof(word), PAGE = 4096 / sizeof(word), FROM = 16 * PAGE };
+    if (remaining < FROM)
+        return;
+    at = upwards ? at + PAGE : at - PAGE;
+    SNQ_UNROLL
+    for (size_t i = 0; i < count; i += LINE)
+        __builtin_prefetch(at + i);
+}
+
 /* A map in registers. Stores to the array could alias a struct snq_map, and force reloads. */
 struct vec_map {
     vec fold, flip, bias;

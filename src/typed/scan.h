@@ -13,6 +13,7 @@ SNQ_INLINE bool is_monotonic(const slot *a, size_t n, bool descending, const str
     const size_t last_step = n - 1 - SCAN_STEP;
     for (size_t at = 0;; at = snq_min(at + SCAN_STEP, last_step)) {
         unsigned disorder = 0;
+        prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES)
             disorder |= vec_greater(vec_to_keys(vec_load(a + at + i + descending), &map),
@@ -49,8 +50,15 @@ static inline void fill(slot *a, size_t n, word value)
     }
     vec values = vec_splat(value);
     vec_store(a, values);
-    for (size_t i = words_to_alignment(a); i + LANES < n; i += LANES)
-        vec_store(a + i, values);
+    size_t at = words_to_alignment(a);
+    for (; at + SCAN_STEP < n; at += SCAN_STEP) {
+        prefetch_ahead(a + at, SCAN_STEP, n - at, true);
+        SNQ_UNROLL
+        for (size_t i = 0; i < SCAN_STEP; i += LANES)
+            vec_store(a + at + i, values);
+    }
+    for (; at + LANES < n; at += LANES)
+        vec_store(a + at, values);
     vec_store(a + n - LANES, values);
 }
 
@@ -62,6 +70,7 @@ static inline bool all_equal(const slot *a, size_t n, word value)
     size_t next = words_to_alignment(a);
     for (size_t at = 0;; at = snq_min(next, last_step), next += SCAN_STEP) {
         vec differences = vec_splat(0);
+        prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES)
             differences |= vec_load(a + at + i) ^ values;
@@ -77,12 +86,18 @@ static inline bool count_two_values(const slot *a, size_t n, word first, word se
 {
     const vec firsts = vec_splat(first), seconds = vec_splat(second);
     size_t at = 0, found = 0;
-    for (; at + LANES <= n; at += LANES) {
-        vec words = vec_load(a + at);
-        unsigned is_first = vec_equal(words, firsts);
-        if ((is_first | vec_equal(words, seconds)) != ALL_LANES)
+    for (; at + SCAN_STEP <= n; at += SCAN_STEP) {
+        unsigned known = ALL_LANES;
+        prefetch_ahead(a + at, SCAN_STEP, n - at, true);
+        SNQ_UNROLL
+        for (size_t i = 0; i < SCAN_STEP; i += LANES) {
+            vec words = vec_load(a + at + i);
+            unsigned is_first = vec_equal(words, firsts);
+            known &= is_first | vec_equal(words, seconds);
+            found += LANES == 1 ? is_first : (unsigned)__builtin_popcount(is_first);
+        }
+        if (known != ALL_LANES)
             return false;
-        found += LANES == 1 ? is_first : (size_t)__builtin_popcount(is_first);
     }
     for (; at < n; at++) {
         if ((a[at] != first) & (a[at] != second))
@@ -100,6 +115,7 @@ SNQ_INLINE size_t find_less(const slot *a, size_t at, size_t n, word bound,
     const struct vec_map map = vec_map_of(in);
     const vec bounds = vec_splat(bound);
     for (; at + SCAN_STEP <= n; at += SCAN_STEP) {
+        prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES) {
             unsigned less = vec_greater(bounds, vec_to_keys(vec_load(a + at + i), &map));

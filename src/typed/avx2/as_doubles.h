@@ -9,6 +9,9 @@
 
 #define INFINITY_BITS (UINT64_C(0x7ff) << 52)
 
+/* Smaller networks do not repay converting their keys. */
+enum { CONVERTED_FROM_ROWS = 8 };
+
 SNQ_INLINE void order_doubles(vec *low, vec *high)
 {
     __m256d a = (__m256d)*low, b = (__m256d)*high;
@@ -37,6 +40,8 @@ SNQ_INLINE bool sort_by_shortcut(size_t rows, slot *a, size_t n, const struct sn
                                  const struct snq_map *out)
 {
     const struct snq_map doubles = snq_map_for(SNQ_FLOAT, 64, false);
+    if (rows < CONVERTED_FROM_ROWS && !is_for_doubles(in))
+        return false;
     vec row[MAX_ROWS];
     load_rows(row, rows, a, n);
     if (!is_for_doubles(in)) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #define LANES 4
-#define PARTITION_VECTORS 8
 #define LANE_NUMBERS ((vec){0, 1, 2, 3})
 #define SHORTCUT_HEADER "typed/avx2/as_doubles.h"
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #define LANES 16
-#define PARTITION_VECTORS 4
 #define LANE_NUMBERS ((vec){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15})
 #define NARROWER_SMALL_SORT snq_kernel_avx2_32.base_case
 

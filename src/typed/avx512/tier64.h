@@ -2,7 +2,6 @@
 #pragma once
 
 #define LANES 8
-#define PARTITION_VECTORS 8
 #define LANE_NUMBERS ((vec){0, 1, 2, 3, 4, 5, 6, 7})
 #define NARROWER_SMALL_SORT snq_kernel_avx2_64.base_case
 

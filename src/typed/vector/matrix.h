@@ -38,14 +38,23 @@ SNQ_INLINE void pad_rows(vec *row, size_t rows, size_t n, word padding)
     }
 }
 
+SNQ_INLINE void fold_rows(vec *row, size_t rows, const struct vec_map *map)
+{
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] = vec_fold_negative(row[i], map);
+}
+
 SNQ_INLINE void rows_to_keys(vec *row, size_t rows, const struct snq_map *in)
 {
     if (!in)
         return;
     const struct vec_map map = vec_map_of(in);
+    if (in->fold)
+        fold_rows(row, rows, &map);
     SNQ_UNROLL
     for (size_t i = 0; i < rows; i++)
-        row[i] = vec_to_keys(row[i], &map);
+        row[i] = (row[i] ^ map.flip) - map.bias;
 }
 
 SNQ_INLINE void rows_from_keys(vec *row, size_t rows, const struct snq_map *out)
@@ -55,7 +64,9 @@ SNQ_INLINE void rows_from_keys(vec *row, size_t rows, const struct snq_map *out)
     const struct vec_map map = vec_map_of(out);
     SNQ_UNROLL
     for (size_t i = 0; i < rows; i++)
-        row[i] = vec_from_keys(row[i], &map);
+        row[i] = (row[i] + map.bias) ^ map.flip;
+    if (out->fold)
+        fold_rows(row, rows, &map);
 }
 
 /* A network sorts the columns, and bitonic merges join them. */

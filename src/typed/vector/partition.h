@@ -14,10 +14,15 @@
 
 #include "typed/lanes.h"
 
-enum { BLOCK = PARTITION_VECTORS * LANES };
+enum {
+    /* Half the base case, the most that every range can spare; fewer gain nothing. */
+    PARTITION_VECTORS = 8,
+    BLOCK = PARTITION_VECTORS * LANES,
+};
 
 struct sides {
-    slot *left, *right;
+    slot *left;
+    size_t unplaced; /* right is left + unplaced, which shrinks by a constant */
 };
 
 /* Only the first `count` lanes are keys. */
@@ -26,10 +31,9 @@ SNQ_INLINE void split_lanes(struct sides *to, vec keys, size_t count, vec pivot)
     unsigned goes_right = vec_greater(keys, pivot);
     if (count < LANES)
         goes_right &= (1U << count) - 1;
-    size_t right_count = (size_t)__builtin_popcount(goes_right);
-    vec_store_split(to->left, to->right, keys, goes_right);
-    to->left = to->left + count - right_count;
-    to->right -= right_count;
+    vec_store_split(to->left, to->left + to->unplaced, keys, goes_right);
+    to->left += count - (size_t)__builtin_popcountll(goes_right);
+    to->unplaced -= count;
 }
 
 SNQ_INLINE void load_block(vec *block, const slot *from, const struct vec_map *map)
@@ -51,7 +55,7 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot_key, const stru
 {
     const struct vec_map map = vec_map_of(in);
     const vec pivot = vec_splat(pivot_key);
-    struct sides to = {a, a + n};
+    struct sides to = {a, n};
     slot *unread = a + BLOCK, *unread_end = a + n - BLOCK;
     vec held[PARTITION_VECTORS], last[PARTITION_VECTORS];
     load_block(held, a, &map);
@@ -68,6 +72,7 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot_key, const stru
         slot *next = left_step ? unread : unread_end - BLOCK;
         unread += left_step;
         unread_end -= BLOCK - left_step;
+        prefetch_ahead(next, BLOCK, blocks * BLOCK, left_step != 0);
         vec incoming[PARTITION_VECTORS];
         load_block(incoming, next, &map);
         split_block(&to, held, pivot);
