@@ -50,13 +50,11 @@ shared = shared_library(
 static = static_library('snqsort', kwargs: library_settings + core_settings)
 
 libdir = get_option('prefix') / get_option('libdir')
-bindir_to_libdir = run_command(
-  python,
-  '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]))',
-  libdir,
-  get_option('prefix') / get_option('bindir'),
-  check: true,
-).stdout().strip()
+bindir = get_option('prefix') / get_option('bindir')
+includedir = get_option('prefix') / get_option('includedir')
+# Installed files find each other by relative paths, so that an installation can be moved.
+relative_path = [python, '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]), end="")']
+bindir_to_libdir = run_command(relative_path, libdir, bindir, check: true).stdout()
 launcher = executable(
   'snqsort-run',
   launcher_sources,
@@ -69,6 +67,8 @@ launcher = executable(
 )
 
 install_headers('include/snqsort.h')
+install_man('docs/snqsort.3', 'docs/snqsort-run.1')
+subdir('packaging')
 import('pkgconfig').generate(shared, description: 'A faster drop-in qsort, and typed sorts')
 
 snqsort_dep = declare_dependency(
@@ -78,6 +78,7 @@ snqsort_dep = declare_dependency(
 meson.override_dependency('snqsort', snqsort_dep)
 
 if not meson.is_subproject()
+  subdir('examples')
   subdir('test')
   subdir('bench')
 endif

@@ -36,3 +36,4 @@ qsort_timer = shared_module(
   dependencies: dependency('dl'),
   build_by_default: false,
 )
+alias_target('benchmarks', tables, qsort_timer)

@@ -18,6 +18,8 @@ if cc.get_id() == 'clang' and host_machine.cpu_family() in ['x86', 'x86_64']
   core_args += ['-mllvm', '-x86-cmov-converter=false']
 endif
 core_settings = {
+  # A parent project's debug build would otherwise get networks that branch and spill.
+  'override_options': meson.is_subproject() ? ['optimization=3'] : [],
   'include_directories': core_include,
   'gnu_symbol_visibility': 'hidden',
   'c_args': core_args,

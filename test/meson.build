@@ -19,11 +19,12 @@ support = declare_dependency(
   link_args: ['-Wl,--wrap=malloc', '-Wl,--wrap=free', '-Wl,-z,now'],
   dependencies: [cmocka, core_dep, dependency('threads'), cc.find_library('m')],
 )
-plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['2', '3']
+plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['plain', '2', '3']
 
 # Each program is [sources, flags, whether it also runs with guessing off].
 programs = {
   'networks': [['test_networks.c'], [], false],
+  'guards': [['test_guards.c'], ['-DKEY_BITS=32'], false],
   'generic': [['test_generic.c'], [], true],
   'infer': [['test_infer.c'], [], false],
   'comparators': [['test_comparators.c'], [], true],
@@ -52,3 +53,49 @@ foreach name, program : programs
     test(f'@name@ unguessed', runner, env: {'SNQSORT_INFER': '0'}, suite: 'unguessed', timeout: 300)
   endif
 endforeach
+
+executable(
+  'huge',
+  'programs/huge.c',
+  include_directories: 'support',
+  link_with: shared,
+  build_by_default: false,
+)
+
+if cc.get_id() == 'clang'
+  executable(
+    'fuzz',
+    ['fuzz.c', 'support/model.c'],
+    c_args: test_args,
+    include_directories: 'support',
+    link_args: ['-fsanitize=fuzzer', '-Wl,--wrap=malloc'],
+    dependencies: [core_dep, dependency('threads')],
+    build_by_default: false,
+  )
+endif
+
+# Sanitizers change the machine code, and must come first in LD_PRELOAD.
+if not plain_build
+  subdir_done()
+endif
+objdump = find_program('objdump')
+script_env = {'BUILD': meson.project_build_root(), 'OBJDUMP': objdump.full_path()}
+test('binary', python, args: ['-B', files('test_binary.py')], env: script_env, depends: shared)
+
+if not meson.is_cross_build()
+  subject = executable(
+    'subject',
+    'programs/subject.c',
+    link_with: shared_library('early_sorter', 'programs/early_sorter.c'),
+    dependencies: [dependency('dl'), dependency('threads')],
+    export_dynamic: true,
+  )
+  test(
+    'preload',
+    python,
+    args: files('test_preload.py'),
+    env: script_env,
+    depends: [shared, launcher, subject],
+    timeout: 120,
+  )
+endif

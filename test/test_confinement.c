@@ -42,8 +42,20 @@ static void *sort_on_small_stack(void *worked)
     return NULL;
 }
 
-/* Some systems refuse a thread so small, so this measures how much of a larger stack is used. */
-static void sorts_fit_a_16_kib_thread(void **state)
+static void sorts_run_on_a_16_kib_thread(void **state)
+{
+    pthread_attr_t attributes;
+    pthread_t thread;
+    bool worked = false;
+    pthread_attr_init(&attributes);
+    if (pthread_attr_setstacksize(&attributes, 16 << 10) != 0)
+        skip(); /* below this architecture's minimum */
+    assert_int_equal(pthread_create(&thread, &attributes, sort_on_small_stack, &worked), 0);
+    pthread_join(thread, NULL);
+    assert_true(worked);
+}
+
+static void sorts_use_under_16_kib_of_a_larger_stack(void **state)
 {
     enum { STACK = 256 << 10, PAINT = 0xa5 };
     unsigned char *stack =
@@ -87,4 +99,5 @@ static void sorts_run_under_strict_seccomp(void **state)
 }
 
 RUN_TESTS(cmocka_unit_test(sorts_run_under_strict_seccomp),
-          cmocka_unit_test(sorts_fit_a_16_kib_thread))
+          cmocka_unit_test(sorts_run_on_a_16_kib_thread),
+cmocka_unit_test(sorts_use_under_16_kib_of_a_larger_stack))

@@ -30,11 +30,11 @@ SNQ_INLINE bool goes_first(const struct snq_job *job, const char *earlier, const
 /* Prefetches what the slot may point to. That never faults, and nothing is loaded through it. */
 SNQ_INLINE void prefetch_target(const char *slot)
 {
-    const void *target = callers_element(slot);
+    uintptr_t target = (uintptr_t)callers_element(slot);
     if (!BY_ADDRESS)
         memcpy(&target, slot, sizeof target);
-    __builtin_prefetch(target);
-    __builtin_prefetch((const char *)target + 31); /* strcmp reads 32 bytes at once */
+    __builtin_prefetch(snq_at_address(target));
+    __builtin_prefetch(snq_at_address(target + 31)); /* strcmp reads 32 bytes at once */
 }
 
 SNQ_INLINE bool may_prefetch(const struct snq_job *job)

@@ -104,11 +104,11 @@ SNQ_INLINE bool sort_if_monotonic_mapped(slot *a, size_t n, const struct snq_map
 {
     if (a[0] == a[n - 1])
         return all_equal(a, n, a[0]);
-    if (key_less(to_key(a[0], map), to_key(a[n - 1], map)))
-        return is_monotonic(a, n, false, map);
-    if (!is_monotonic(a, n, true, map))
+    const bool descending = key_less(to_key(a[n - 1], map), to_key(a[0], map));
+    if (!is_monotonic(a, n, descending, map))
         return false;
-    reverse(a, n);
+    if (descending)
+        reverse(a, n);
     return true;
 }
 

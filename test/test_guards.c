@@ -1,0 +1,96 @@
+/* Paths that ordinary inputs never take: the typed depth guard, and indices of over 32 bits. */
+#define KERNEL_NAME counted
+#define TIER_HEADER "typed/portable/tier.h"
+#define SMALL_SORT_HEADER "typed/portable/small_sort.h"
+#define PARTITION_HEADER "counted_partition.h"
+#include "typed/quicksort_tmpl.c" /* NOLINT(bugprone-suspicious-include) */
+
+#include "harness.h"
+#include "snqsort.h"
+#include "typed/order.h"
+
+#include <stdlib.h>
+
+enum { N = 20000 };
+
+/*
+ * Plays the sort through, giving each sampled key the least value not yet used. Until then a key is
+ * N plus its place in the input, and so goes right.
+ */
+static void build_against_pivot_rule(const struct snq_kernel *kernel, int *input)
+{
+    static int played[N];
+    for (int i = 0; i < N; i++)
+        input[i] = played[i] = N + i;
+    const size_t count = snq_min(kernel->base_case_max, 64);
+    int next_value = 0;
+    for (size_t start = 0; N - start >= 32 * kernel->base_case_max;) {
+        int sample[64];
+        for (size_t i = 0; i < count; i++) {
+            int *key = &played[start + snq_sample_position(i, (N - start) / count)];
+            if (*key >= N) {
+                input[*key - N] = next_value;
+                *key = next_value++;
+            }
+            sample[i] = *key;
+        }
+        snqsort_int(sample, count);
+        start += kernel->partition(played + start, N - start, (uint64_t)sample[count / 2]);
+    }
+}
+
+static void assert_sorts(const struct snq_kernel *kernel, const int *input)
+{
+    int *a = copy_of(input, N * sizeof *a);
+    kernel->sort(a, N, NULL);
+    for (size_t i = 1; i < N; i++)
+        assert_true(a[i - 1] < a[i]);
+    assert_same_elements(a, input, N, sizeof *a);
+    free(a);
+}
+
+static void input_built_against_the_pivot_rule_stays_n_log_n(void **state)
+{
+    static int input[N];
+    const size_t bound = (size_t)2 * N * snq_bit_width(N);
+    build_against_pivot_rule(&snq_kernel_counted, input);
+    assert_true(keys_partitioned > 20 * bound); /* what it would take unguarded */
+    keys_partitioned = 0;
+    assert_sorts(&snq_kernel_counted, input);
+    assert_in_range(keys_partitioned, bound * 9 / 10, bound + bound / 10);
+
+    build_against_pivot_rule(snq_kernel(32), input);
+    assert_sorts(snq_kernel(32), input);
+}
+
+static void falling_keys_do_not_stall_a_partial_sort(void **state)
+{
+    static int a[N];
+    for (int i = 0; i < N; i++)
+        a[i] = N - i + i % 2 * 3;
+    keys_partitioned = 0;
+    snq_kernel_counted.sort_ranks(a, N, 0, 3, NULL);
+    assert_true(a[0] == 2 && a[1] == 4 && a[2] == 4);
+    assert_true(keys_partitioned < (size_t)5 * N);
+}
+
+/* The words are packed as they would be for 2^33 to 2^60 records. */
+static void wide_indices_leave_the_order_exact(void **state)
+{
+    static uint64_t keys[N], order[N];
+    const struct snq_field field = {.bytes = 8, .number = SNQ_UNSIGNED};
+    for (unsigned index_bits = 33; index_bits <= 60; index_bits += 9) {
+        for (size_t i = 0; i < N; i++)
+            keys[i] = next_random(&rng) & UINT64_C(0xc003000c00300c03);
+        const struct snq_records records = {(char *)keys, 8, (UINT64_C(1) << index_bits) - 1};
+        snq_order_exactly(&records, field, order, N);
+        for (size_t i = 1; i < N; i++) {
+            const uint64_t a = order[i - 1] & records.index_mask, b = order[i] & records.index_mask;
+            assert_true(keys[a] < keys[b] || (keys[a] == keys[b] && a < b));
+        }
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(input_built_against_the_pivot_rule_stays_n_log_n),
+          cmocka_unit_test(falling_keys_do_not_stall_a_partial_sort),
+          cmocka_unit_test(wide_indices_leave_the_order_exact))

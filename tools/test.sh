@@ -1,0 +1,147 @@
+#!/bin/bash
+# ./dev test: the suite in one or more builds. Each has a directory of its own, build-NAME.
+set -euo pipefail
+. tools/common.sh
+
+everything=(default asan clang distribution tsan valgrind no-avx2 aarch64 i686 musl install packages)
+
+# suite DIRECTORY [MESON SETUP OPTIONS...] [-- MESON TEST OPTIONS...]
+suite() {
+    local directory=$1 setup=()
+    shift
+    while [ $# -gt 0 ] && [ "$1" != -- ]; do
+        setup+=("$1")
+        shift
+    done
+    shift || true
+    configure "$directory" -Dtests=enabled "${setup[@]}"
+    quietly ninja -C "$directory"
+    meson test -C "$directory" --no-rebuild --print-errorlogs "$@"
+}
+
+test_default() {
+    need_to_test
+    suite build
+}
+
+sanitized=(-Doptimization=2 -Ddebug=true -Db_lundef=false)
+
+test_asan() {
+    need_to_test
+    suite build-asan "${sanitized[@]}" -Db_sanitize=address,undefined \
+        -Dc_args=-fno-sanitize-recover=all
+}
+
+test_tsan() {
+    need_to_test
+    # ThreadSanitizer needs its part of the address space free.
+    suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -- --wrapper "setarch $(uname -m) -R" \
+        'resources*' 'comparators*'
+}
+
+test_clang() {
+    need_to_test clang
+    CC=clang CXX=clang++ suite build-clang -Dwerror=true
+}
+
+test_distribution() {
+    need_to_test dpkg-dev
+    eval "$(DEB_BUILD_MAINT_OPTIONS='hardening=+all optimize=+lto' dpkg-buildflags --export=sh)"
+    suite build-distribution -Dbuildtype=plain -Db_lto=true
+}
+
+# Valgrind's CPU has no AVX-512, and the confinement tests need the real kernel and stack.
+test_valgrind() {
+    need_to_test valgrind
+    local names=('networks*' 'guards*' 'generic*' 'infer*' 'comparators*' 'resources*')
+    suite build -- --timeout-multiplier 4 --no-suite portable --no-suite avx512 \
+        --wrapper 'valgrind -q --error-exitcode=1 --leak-check=full' \
+        "${names[@]}" 'typed_int on*' 'typed_double*'
+}
+
+test_no-avx2() {
+    need_to_test qemu-user
+    local old_cpu=(qemu-x86_64 -cpu Nehalem)
+    suite build -- --timeout-multiplier 4 --suite portable --wrapper "${old_cpu[*]}"
+    "${old_cpu[@]}" build/test/networks | grep 'on portable' # chosen without SNQSORT_ISA
+}
+
+# Unpacks another architecture's cmocka into a directory, leaving the system's packages alone.
+fetch_cmocka() (
+    local architecture=$1 root=$2
+    mkdir -p "$root/lists/partial"
+    cd "$root"
+    local private=(-o "APT::Architecture=$architecture" -o "APT::Architectures=$architecture"
+        -o "Dir::State::Lists=$root/lists" -o "Dir::Cache=$root" -o Dir::State::status=/dev/null)
+    quietly apt-get "${private[@]}" update
+    quietly apt-get "${private[@]}" download libcmocka0 libcmocka-dev
+    for package in *.deb; do
+        dpkg-deb -x "$package" .
+    done
+)
+
+# cross_suite GNU_CPU MESON_CPU_FAMILY DEBIAN_ARCHITECTURE QEMU_CPU
+cross_suite() {
+    local triplet=$1-linux-gnu root=$PWD/build-$1/cmocka
+    need_to_test qemu-user "g++-$triplet"
+    [ -d "$root/usr" ] || fetch_cmocka "$3" "$root"
+    local libraries=$root/usr/lib/$4-linux-gnu
+    cat >"$root/cross.ini" <<END
+[binaries]
+c = '$triplet-gcc'
+cpp = '$triplet-g++'
+ar = '$triplet-ar'
+objdump = '$triplet-objdump'
+pkgconfig = 'pkg-config'
+exe_wrapper = ['qemu-$4', '-L', '/usr/$triplet', '-E', 'LD_LIBRARY_PATH=$libraries:/usr/$triplet/lib']
+[properties]
+sys_root = '$root'
+pkg_config_libdir = '$libraries/pkgconfig'
+[host_machine]
+system = 'linux'
+cpu_family = '$2'
+cpu = '$1'
+endian = 'little'
+END
+    [ -f "build-$1/build.ninja" ] || quietly meson setup "build-$1" --cross-file "$root/cross.ini"
+    suite "build-$1" -Dwerror=true -- --timeout-multiplier 4
+}
+
+test_aarch64() {
+    cross_suite aarch64 aarch64 arm64 aarch64
+}
+
+test_i686() {
+    cross_suite i686 x86 i386 i386
+}
+
+# musl's own qsort is not stable, so the suite has no reference there.
+test_musl() {
+    need_to_build musl-tools
+    CC=musl-gcc configure build-musl -Dtests=disabled -Dwerror=true
+    quietly ninja -C build-musl
+    musl-gcc -Iinclude test/programs/consumer.c build-musl/libsnqsort.so -o build-musl/consumer
+    LD_LIBRARY_PATH=build-musl build-musl/consumer
+}
+
+test_install() {
+    test/install.sh
+}
+
+test_packages() {
+    tools/package.sh
+}
+
+case ${1-default} in
+all) set -- "${everything[@]}" ;;
+list) printf '%s\n' "${everything[@]}" && exit ;;
+*) set -- "${@:-default}" ;;
+esac
+for name; do
+    declare -F "test_$name" >/dev/null || die "no test build is called $name; try: ${everything[*]}"
+done
+for name; do
+    say "testing: $name"
+    ("test_$name")
+done
+echo "$# passed, 0 failed: $*"
