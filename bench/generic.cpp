@@ -4,8 +4,10 @@
 
 #include <array>
 #include <clocale>
+#include <cstdio>
 
-namespace {
+namespace
+{
 
 // What the elements refer to. Each round of a race writes it anew.
 std::vector<int> keys;
@@ -35,7 +37,7 @@ int collate_words(const void *a, const void *b)
 int compare_slowly(const void *a, const void *b)
 {
     uint64_t work = uint64_t(*load<int *>(a)) + uint64_t(*load<int *>(b));
-    for (int i = 0; i < 70; i++)
+    for (int i = 0; i < 90; i++)
         work = scramble(work);
     return compare_pointed_to(a, b) + (work == 1);
 }
@@ -54,7 +56,8 @@ template <typename Handle, typename Make> Race handles(size_t n, Make make)
 
 Race int_pointers(size_t n, enum pattern pattern = RANDOM)
 {
-    return handles<int *>(n, [=](size_t i) { return &(keys[i] = key_for<int>(pattern, i % n, n)); });
+    return handles<int *>(n,
+                          [=](size_t i) { return &(keys[i] = key_for<int>(pattern, i % n, n)); });
 }
 
 Race indices(size_t n)
@@ -82,11 +85,13 @@ template <size_t Size, typename Key> void add_size(Table &table)
     for (size_t n : {100, 10000}) {
         Race race = keyed_race<Key>(n, RANDOM, Size);
         race.elements_per_round = std::min<size_t>(100000, 4000000 / Size);
-        table.add(with_commas(Size) + " bytes", against_all<Size>(race, compare_by_difference<Key>));
+        table.add(with_commas(Size) + " bytes",
+                  against_all<Size>(race, compare_by_difference<Key>));
     }
 }
 
-// Many functions, each with its own branch, push the sort out of the predictors and the code caches.
+// Many functions, each with its own branch, push the sort out of the predictors and the code
+// caches.
 template <size_t Id> __attribute__((noinline)) uint64_t distraction(uint64_t x)
 {
     if (x >> Id % 32 & 1) {
@@ -117,6 +122,31 @@ Race cold(Race race)
     return race;
 }
 
+double calls;
+
+int count_calls(const void *a, const void *b)
+{
+    calls++;
+    return compare_pointed_to(a, b);
+}
+
+void print_calls(enum pattern pattern, size_t n)
+{
+    const Race race = against_glibc(int_pointers(n, pattern), count_calls);
+    const size_t arrays = 1000000 / n;
+    std::vector<char> input(arrays * n * pointer);
+    race.fill(input.data(), arrays);
+    double per_element[2];
+    for (size_t i = 0; i < 2; i++) {
+        std::vector<char> copy = input;
+        calls = 0;
+        race.contenders[i].sort(copy.data(), arrays);
+        per_element[i] = calls / double(arrays * n);
+    }
+    std::printf("| %s | %s | %.2f | %.2f | %.3f |\n", pattern_name(pattern), with_commas(n).c_str(),
+                per_element[0], per_element[1], per_element[0] / per_element[1]);
+}
+
 } // namespace
 
 void bench_generic()
@@ -136,8 +166,8 @@ void bench_generic_patterns()
                                  RANDOM_TAIL, TEN_RUNS, ORGAN_PIPE})
         for (size_t n : {100, 10000, 1000000}) {
             const std::string name = pattern_name(pattern);
-            table.add("int, " + name,
-                      against_all<sizeof(int)>(keyed_race<int>(n, pattern), compare_by_difference<int>));
+            table.add("int, " + name, against_all<sizeof(int)>(keyed_race<int>(n, pattern),
+                                                               compare_by_difference<int>));
             table.add("pointer, " + name,
                       against_all<pointer>(int_pointers(n, pattern), compare_pointed_to));
         }
@@ -156,6 +186,17 @@ void bench_costly()
     }
 }
 
+void bench_calls()
+{
+    std::printf("### Comparator calls an element, on pointers\n\n"
+                "| input | n | ours | glibc | ours over glibc |\n|---|--:|--:|--:|--:|\n");
+    for (size_t n : {16, 100, 1000, 10000, 100000, 1000000})
+        print_calls(RANDOM, n);
+    for (enum pattern pattern : {SORTED, TWENTY_VALUES, ZIPF, ONE_PERCENT_REPLACED, TEN_RUNS})
+        print_calls(pattern, 100000);
+    std::printf("\n");
+}
+
 void bench_sizes()
 {
     Table table("Element sizes, guessing off");
@@ -169,7 +210,8 @@ void bench_sizes()
     add_size<100, int>(table);
     add_size<1000, int>(table);
     for (size_t n : {16, 1000, 1000000})
-        table.add("int", against_all<sizeof(int)>(keyed_race<int>(n, RANDOM), compare_by_difference<int>));
+        table.add("int",
+                  against_all<sizeof(int)>(keyed_race<int>(n, RANDOM), compare_by_difference<int>));
 }
 
 void bench_scaling()
@@ -186,9 +228,11 @@ void bench_cold()
 {
     Table table("Cold caches and predictors");
     for (size_t n : {4, 16, 100}) {
-        table.add("pointer to int", against_all<pointer>(cold(int_pointers(n)), compare_pointed_to));
+        table.add("pointer to int",
+                  against_all<pointer>(cold(int_pointers(n)), compare_pointed_to));
         table.add("pointer to string", against_all<pointer>(cold(word_pointers(n)), compare_words));
-        table.add("double, with if", against_all<sizeof(double)>(cold(keyed_race<double>(n, RANDOM)),
-                                                                 compare_with_if<double>));
+        table.add("double, with if",
+                  against_all<sizeof(double)>(cold(keyed_race<double>(n, RANDOM)),
+                                              compare_with_if<double>));
     }
 }

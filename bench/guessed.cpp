@@ -6,9 +6,11 @@
 #include <cstdio>
 #include <malloc.h>
 
-namespace {
+namespace
+{
 
-template <typename T> void add_guessed(Table &table, const std::string &name, size_t size = sizeof(T))
+template <typename T>
+void add_guessed(Table &table, const std::string &name, size_t size = sizeof(T))
 {
     for (size_t n : {4, 16, 100, 1000, 10000, 1000000}) {
         const Race race = keyed_race<T>(n, RANDOM, size);

@@ -13,7 +13,7 @@ int main(int argc, char **argv)
         {"scratch", bench_scratch}, {"generic", bench_generic},
         {"costly", bench_costly},   {"generic-patterns", bench_generic_patterns},
         {"sizes", bench_sizes},     {"scaling", bench_scaling},
-        {"cold", bench_cold},
+        {"cold", bench_cold},       {"calls", bench_calls},
     };
     for (int i = 1; i < argc; i++) {
         const auto section = sections.find(argv[i]);

@@ -36,4 +36,21 @@ qsort_timer = shared_module(
   dependencies: dependency('dl'),
   build_by_default: false,
 )
-alias_target('benchmarks', tables, qsort_timer)
+paper = executable(
+  'paper_experiments',
+  ['paper/counts.cpp', 'paper/main.cpp', 'paper/small_sorts.cpp', 'paper/timings.cpp'],
+  # GCC would join neighbouring loads and stores into vectors, which stalls these scalar sorts.
+  cpp_args: '-fno-tree-vectorize',
+  dependencies: race_dep,
+  build_by_default: false,
+)
+alias_target('benchmarks', tables, qsort_timer, paper)
+
+benchmark(
+  'paper',
+  python,
+  args: ['-B', files('paper/report.py'), meson.project_build_root()],
+  depends: paper,
+  timeout: 900,
+  verbose: true,
+)

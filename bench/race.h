@@ -21,7 +21,7 @@ struct Contender {
 struct Race {
     size_t n, size;
     std::function<void(char *first, size_t arrays)> fill;
-    std::vector<Contender> contenders = {}; // ours first
+    std::vector<Contender> contenders = {};           // ours first
     std::function<void()> before_each_sort = nullptr; // not timed
     size_t elements_per_round = 100000;
 };
@@ -43,15 +43,16 @@ template <typename Sort> Contender contender(const char *name, const Race &race,
 }
 
 // Prints Markdown: one row for each race, then the geometric mean of each peer's ratios.
-class Table {
-  public:
+class Table
+{
+public:
     explicit Table(std::string title);
     ~Table();
     Table(const Table &) = delete;
     Table &operator=(const Table &) = delete;
     void add(const std::string &label, const Race &race);
 
-  private:
+private:
     std::string title;
     std::vector<std::vector<double>> ratios;
 };

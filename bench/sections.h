@@ -13,6 +13,7 @@ void bench_scratch();
 void bench_generic();
 void bench_generic_patterns();
 void bench_costly();
+void bench_calls();
 void bench_sizes();
 void bench_scaling();
 void bench_cold();

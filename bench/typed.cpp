@@ -16,7 +16,8 @@
 #include <hwy/targets.h>
 #endif
 
-namespace {
+namespace
+{
 
 template <typename T> struct Family {
     std::string name;
@@ -28,8 +29,11 @@ template <typename T> struct Family {
 };
 
 #define FAMILY(T, name)                                                                            \
-    Family<T>{#name,                  snqsort_##name,         snqsort_select_##name,               \
-              snqsort_partial_##name, snqsort_argsort_##name, snqsort_by_##name}
+    Family<T>                                                                                      \
+    {                                                                                              \
+#name, snqsort_##name, snqsort_select_##name, snqsort_partial_##name,                      \
+            snqsort_argsort_##name, snqsort_by_##name                                              \
+    }
 
 template <typename Visit> void for_each_family(Visit visit)
 {
@@ -58,7 +62,8 @@ template <typename T> Contender vqsort([[maybe_unused]] const Race &race)
     if (isa != "portable") {
         hwy::DisableTargets(isa == "avx2" ? HWY_AVX3 | HWY_AVX3_DL : 0);
         const auto sorter = std::make_shared<hwy::Sorter>();
-        return typed<T>("vqsort", race, [=](T *a, size_t n) { (*sorter)(a, n, hwy::SortAscending()); });
+        return typed<T>("vqsort", race,
+                        [=](T *a, size_t n) { (*sorter)(a, n, hwy::SortAscending()); });
     }
 #endif
     return {"vqsort", nullptr};
@@ -104,13 +109,14 @@ template <typename T> void add_argsort(Table &table, const Family<T> &family, si
                      keyed_race<T>(n, RANDOM).fill(a + n * sizeof(size_t), 1);
                  }};
     const auto keys = [=](size_t *index) { return reinterpret_cast<const T *>(index + n); };
-    race.contenders = {
-        typed<size_t>("snqsort", race, [=](size_t *at, size_t) { family.argsort(keys(at), n, at); }),
-        typed<size_t>("std::", race, [=](size_t *at, size_t) {
-            const T *key = keys(at);
-            std::iota(at, at + n, 0);
-            std::stable_sort(at, at + n, [=](size_t i, size_t j) { return key[i] < key[j]; });
-        })};
+    race.contenders = {typed<size_t>("snqsort", race,
+                                     [=](size_t *at, size_t) { family.argsort(keys(at), n, at); }),
+                       typed<size_t>("std::", race, [=](size_t *at, size_t) {
+                           const T *key = keys(at);
+                           std::iota(at, at + n, 0);
+                           std::stable_sort(at, at + n,
+                                            [=](size_t i, size_t j) { return key[i] < key[j]; });
+                       })};
     table.add(family.name + " argsort, stable_sort", race);
 }
 
@@ -135,8 +141,9 @@ template <typename T> void add_kernels(Table &table)
     const std::string label = std::to_string(bits) + "-bit ";
     for (size_t n = kernel_base_case_max(bits); n >= 8; n /= 2) {
         Race race = keyed_race<T>(n, RANDOM);
-        race.contenders = {typed<T>("snqsort", race, [=](T *a, size_t) { kernel_base_case(bits, a, n); }),
-                           typed<T>("std::", race, [=](T *a, size_t) { std::sort(a, a + n); })};
+        race.contenders = {
+            typed<T>("snqsort", race, [=](T *a, size_t) { kernel_base_case(bits, a, n); }),
+            typed<T>("std::", race, [=](T *a, size_t) { std::sort(a, a + n); })};
         table.add(label + "base case, sort", race);
     }
     for (size_t n : {300, 4000, 1000000}) {
@@ -146,7 +153,8 @@ template <typename T> void add_kernels(Table &table)
             typed<T>("snqsort", race, [=](T *a, size_t) { kernel_partition(bits, a, n, 0); }),
             typed<T>("std::", race, [=](T *a, size_t) { std::partition(a, a + n, low); })};
         race.contenders[1].accept = [=](const char *theirs, const char *ours) {
-            const T *a = reinterpret_cast<const T *>(theirs), *b = reinterpret_cast<const T *>(ours);
+            const T *a = reinterpret_cast<const T *>(theirs),
+                    *b = reinterpret_cast<const T *>(ours);
             return std::equal(a, a + n, b, [=](T x, T y) { return low(x) == low(y); });
         };
         table.add(label + "partition", race);
@@ -158,7 +166,8 @@ template <typename T> void add_sort(Table &table, const Family<T> &family, size_
     Race race = keyed_race<T>(n, RANDOM);
     race.contenders = {
         typed<T>("snqsort", race, family.sort),
-        typed<T>("glibc", race, [](T *a, size_t count) { qsort(a, count, sizeof *a, compare_by_difference<T>); }),
+        typed<T>("glibc", race,
+                 [](T *a, size_t count) { qsort(a, count, sizeof *a, compare_by_difference<T>); }),
         typed<T>("std::sort", race, [](T *a, size_t count) { std::sort(a, a + count); }),
         pdq<T>(race), vqsort<T>(race)};
     if (n > 1000000)
@@ -166,7 +175,8 @@ template <typename T> void add_sort(Table &table, const Family<T> &family, size_
     table.add(family.name, race);
 }
 
-template <typename T> void add_pattern(Table &table, const Family<T> &family, enum pattern pattern, size_t n)
+template <typename T>
+void add_pattern(Table &table, const Family<T> &family, enum pattern pattern, size_t n)
 {
     Race race = keyed_race<T>(n, pattern);
     race.contenders = {typed<T>("snqsort", race, family.sort), vqsort<T>(race)};

@@ -24,7 +24,8 @@ __attribute__((format(printf, 1, 2))) static void say(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(text.bytes + text.used, sizeof text.bytes - text.used, format, arguments);
+    int length =
+        vsnprintf(text.bytes + text.used, sizeof text.bytes - text.used, format, arguments);
     va_end(arguments);
     if (length > 0)
         text.used = snq_min(text.used + (size_t)length, sizeof text.bytes - 1);
@@ -108,7 +109,8 @@ static void say_check(struct snq_row *const *rows, size_t count, const struct sn
                 name_of(row), row->contradictions, row->calls);
     }
     if (total->unchecked)
-        say("  check: %" PRIu64 " call%s not checked: out of memory, or libc is linked statically\n",
+        say("  check: %" PRIu64
+            " call%s not checked: out of memory, or libc is linked statically\n",
             total->unchecked, plural(total->unchecked));
     const uint64_t same = total->calls - total->unchecked - total->differences;
     say("  check: %" PRIu64 " of %" PRIu64 " call%s gave the same result as libc\n", same,

@@ -11,9 +11,22 @@ split_tables = custom_target(
 generated_headers = [network_headers, split_tables]
 
 core_include = [public_include, include_directories('.')]
-# Scratch is freed by cleanups, which need -fexceptions. Clang would turn conditional moves whose
-# inputs arrive late back into branches.
-core_args = strict_warnings + ['-fexceptions'] + cc.get_supported_arguments('-fno-plt')
+core_args = strict_warnings + cc.get_supported_arguments('-fno-plt')
+
+# Cleanups free the scratch when a comparator throws. Debian's musl-gcc has no unwinder for them.
+cleanup_probe = '''
+  int puts(const char *);
+  void (*volatile may_throw)(void);
+  static void release(int *unused) { puts(""); }
+  int main(void) { int held __attribute__((cleanup(release))) = 0; may_throw(); return 0; }
+'''
+if cc.links(cleanup_probe, args: '-fexceptions', name: 'an unwinder')
+  core_args += '-fexceptions'
+else
+  warning('No unwinder: an exception that leaves a comparator will leak the scratch.')
+endif
+
+# Clang would turn conditional moves whose inputs arrive late back into branches.
 if cc.get_id() == 'clang' and host_machine.cpu_family() in ['x86', 'x86_64']
   core_args += ['-mllvm', '-x86-cmov-converter=false']
 endif

@@ -1,4 +1,5 @@
-/* A libFuzzer target: the input draws a layout, a comparator and data, to be sorted as libc does. */
+/* A libFuzzer target: the input draws a layout, a comparator and data, to be sorted as libc does.
+ */
 #include "model.h"
 #include "patterns.h"
 

@@ -159,7 +159,8 @@ static void promise_4_random_and_constant_answers_are_safe(void **state)
             spy.constant = round % 3 - 1;
             spy.answers = round < 4 ? 0 : next_random(&rng);
             spy.honest_calls = round < 3 || round == 4 ? 0 : random_below(3 * n);
-            assert_safe(spy, turn_dishonest, make_array(&spy.model, n, round % 2 ? ZIPF : RANDOM), n);
+            assert_safe(spy, turn_dishonest, make_array(&spy.model, n, round % 2 ? ZIPF : RANDOM),
+                        n);
         }
 }
 
@@ -167,7 +168,8 @@ static void promise_4_overflow_and_nan_are_safe(void **state)
 {
     for (size_t i = 0; i < COUNT(sizes) * COUNT(lengths); i++) {
         const size_t n = lengths[i % COUNT(lengths)], size = sizes[i / COUNT(lengths)];
-        struct spy ints = {.model = one_key(size, I32, 0)}, floats = {.model = one_key(size, F32, 0)};
+        struct spy ints = {.model = one_key(size, I32, 0)},
+                   floats = {.model = one_key(size, F32, 0)};
         char *base = make_array(&ints.model, n, RANDOM);
         assert_safe(ints, subtract, base, n);
         for (size_t j = 0; j < n; j++)

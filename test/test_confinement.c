@@ -1,4 +1,5 @@
-/* Promise 8 in tight places. Sanitizers need more stack and system calls, so their builds omit it. */
+/* Promise 8 in tight places. Sanitizers need more stack and system calls, so their builds omit it.
+ */
 #include "arrays.h"
 #include "snqsort.h"
 
@@ -100,4 +101,4 @@ static void sorts_run_under_strict_seccomp(void **state)
 
 RUN_TESTS(cmocka_unit_test(sorts_run_under_strict_seccomp),
           cmocka_unit_test(sorts_run_on_a_16_kib_thread),
-cmocka_unit_test(sorts_use_under_16_kib_of_a_larger_stack))
+          cmocka_unit_test(sorts_use_under_16_kib_of_a_larger_stack))

@@ -20,7 +20,8 @@ static void assert_calls_at_most(double per_element, struct model *model, char *
         fail_msg("n %zu, size %zu, key type %d at %zu: %.2f calls an element", n, model->size,
                  model->keys[0].type, model->keys[0].offset, (double)model->calls / (double)n);
     for (size_t i = 1; i < n; i++)
-        assert_true(model_compare(base + (i - 1) * model->size, base + i * model->size, model) <= 0);
+        assert_true(model_compare(base + (i - 1) * model->size, base + i * model->size, model) <=
+                    0);
 }
 
 static bool is_guessable(enum key_type type)
@@ -155,6 +156,22 @@ static void rare_exceptions_do_not_fool_it(void **state)
     assert_not_fooled(NAME, CASELESS, RANDOM, capitalise);
 }
 
+/* Records this small are sorted piece by piece, and only the last piece refutes the guess. */
+static void a_late_exception_keeps_the_order_of_ties(void **state)
+{
+    for (enum tie_style ties = 0; ties < TIE_STYLES; ties++)
+        for (size_t size = 2; size <= 4; size += 2) {
+            struct model model = one_key(size, size == 2 ? I8 : I16, 0);
+            model.keys[0].twist = ABSOLUTE;
+            model.ties = ties;
+            char *base = make_array(&model, MEDIUM, RANDOM);
+            for (size_t i = 0; i < MEDIUM; i++)
+                store_key(base + i * size, model.keys[0],
+                          i == MEDIUM - 9 ? -50 : (int64_t)random_below(100));
+            assert_like_libc(&model, base, MEDIUM);
+        }
+}
+
 static void a_correlated_field_does_not_fool_it(void **state)
 {
     for (enum tie_style ties = 0; ties < TIE_STYLES; ties++) {
@@ -213,6 +230,7 @@ RUN_TESTS(cmocka_unit_test(short_sorts_reuse_the_guess),
           cmocka_unit_test(ties_may_be_broken_by_anything),
           cmocka_unit_test(coarser_orders_do_not_fool_it),
           cmocka_unit_test(rare_exceptions_do_not_fool_it),
+          cmocka_unit_test(a_late_exception_keeps_the_order_of_ties),
           cmocka_unit_test(a_correlated_field_does_not_fool_it),
           cmocka_unit_test(the_direction_may_flip_between_calls),
           cmocka_unit_test(one_nan_in_a_million_does_not_fool_it),

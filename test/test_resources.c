@@ -72,10 +72,15 @@ struct doomed_sort {
     struct heap_use at_end;
 };
 
+/* ASan is not told of a cancellation, and would take the abandoned frames for live ones. */
+void __asan_handle_no_return(void) __attribute__((weak)); /* NOLINT(bugprone-reserved-identifier) */
+
 static int cancel_in_time(const void *a, const void *b, void *arg)
 {
     struct doomed_sort *sort = arg;
     if (sort->calls_left-- == 0) {
+        if (__asan_handle_no_return)
+            __asan_handle_no_return();
         pthread_cancel(pthread_self());
         pthread_testcancel();
     }

@@ -2,7 +2,8 @@
 
 #include "snqsort.h"
 
-namespace {
+namespace
+{
 
 struct Fuse {
     int (*compare)(const void *, const void *, void *);

@@ -13,5 +13,5 @@ CC=clang CXX=clang++ configure build-fuzz -Dtests=enabled -Doptimization=2 -Ddeb
 quietly ninja -C build-fuzz test/fuzz
 cd build-fuzz
 mkdir -p corpus
-test/fuzz -max_total_time="$seconds" -max_len=256 -len_control=0 -verbosity=0 -print_final_stats=1 \
+test/fuzz -max_total_time="$seconds" -max_len=256 -len_control=0 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
     "$@" corpus

@@ -26,5 +26,5 @@ quietly ninja -C build-lint all benchmarks examples/demo examples/family test/hu
 # Clang's build has the fuzzer too, and flags that clang-tidy knows.
 say "clang-tidy"
 CC=clang CXX=clang++ configure build-tidy -Dtests=enabled
-quietly ninja -C build-tidy src/networks.h src/split_tables.h bench/paper/paper_networks.h
+quietly ninja -C build-tidy src/networks.h src/split_tables.h
 quietly run-clang-tidy -quiet -p build-tidy

@@ -19,7 +19,8 @@ static bool read_at(int file, void *into, size_t size, uint64_t offset)
 
 static bool read_elf_header(int file, ElfW(Ehdr) * header)
 {
-    return read_at(file, header, sizeof *header, 0) && memcmp(header->e_ident, ELFMAG, SELFMAG) == 0;
+    return read_at(file, header, sizeof *header, 0) &&
+           memcmp(header->e_ident, ELFMAG, SELFMAG) == 0;
 }
 
 /* Finds the first segment of a type; for PT_LOAD, the one that holds `address`. */

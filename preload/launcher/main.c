@@ -30,7 +30,8 @@ static const char usage[] =
     "  --help              show this text\n"
     "  --version           show the version\n";
 
-__attribute__((format(printf, 2, 3))) static _Noreturn void fail(int status, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static _Noreturn void fail(int status, const char *format,
+                                                                 ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -62,7 +63,8 @@ static void start_report_file(const char *name)
     if (file < 0)
         fail(LAUNCHER_FAILED, "cannot write the report to '%s': %s", name, strerror(errno));
     close(file);
-    set_variable("SNQSORT_REPORT_FILE", name[0] != '/' && realpath(name, absolute) ? absolute : name);
+    set_variable("SNQSORT_REPORT_FILE",
+                 name[0] != '/' && realpath(name, absolute) ? absolute : name);
     set_variable("SNQSORT_REPORT", "1");
 }
 

@@ -28,10 +28,9 @@ SNQ_INLINE void merge_halves(const struct snq_job *job, char *a, size_t first, s
                              size_t ranges)
 {
     const size_t size = size_of(job), steps = (first - 1) / 2;
-    const struct merge start[2] = {
-        start_merge(job, a, job->scratch, first / 2, first - first / 2),
-        start_merge(job, a + first * size, job->scratch + first * size, second / 2,
-                    second - second / 2)};
+    const struct merge start[2] = {start_merge(job, a, job->scratch, first / 2, first - first / 2),
+                                   start_merge(job, a + first * size, job->scratch + first * size,
+                                               second / 2, second - second / 2)};
     struct merge m[2] = {start[0], start[1]};
     size_t steps_left = steps;
     if (first >= STREAK_TEST_FROM) {

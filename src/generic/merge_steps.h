@@ -25,7 +25,8 @@ enum {
     MERGE_PREFETCH = 6,
 };
 
-/* Copying elements of any size keeps the CPU busy with one merge, and two would spread the reads. */
+/* Copying elements of any size keeps the CPU busy with one merge, and two would spread the reads.
+ */
 #define TWO_MERGES_AT_ONCE (ELEMENT_SIZE != 0)
 
 struct merge {
@@ -33,8 +34,8 @@ struct merge {
     char *front, *back;
 };
 
-SNQ_INLINE struct merge start_merge(const struct snq_job *job, const char *a, char *out, size_t left,
-                                    size_t right)
+SNQ_INLINE struct merge start_merge(const struct snq_job *job, const char *a, char *out,
+                                    size_t left, size_t right)
 {
     const size_t middle = left * size_of(job), end = middle + right * size_of(job);
     return (struct merge){a, a + middle, a + middle, a + end, out, out + end};

@@ -8,7 +8,8 @@
 enum {
     /* From here on, looking for a leading run costs little beside the sort. */
     RUN_PROBE_MIN = 32,
-    /* A fresh guess costs under 3% of sorting this many elements, and this many per searched byte. */
+    /* A fresh guess costs under 3% of sorting this many elements, and this many per searched byte.
+     */
     FRESH_GUESS_MIN = 4096,
     FRESH_GUESS_PER_BYTE = 32,
     /* A failure within this fraction of the pairs says that the field is a few bytes off. */
@@ -28,23 +29,19 @@ static bool try_field(const struct snq_call *call, struct snq_field field,
         return true;
     /* -0.0 and +0.0 differ and yet tie, so their input order counts, as it does for records. */
     const struct snq_reader reader = snq_reader_for(field);
-    return why->pair.n &&
-           snq_key(&reader, why->numbers[0]) == snq_key(&reader, why->numbers[1]) &&
+    return why->pair.n && snq_key(&reader, why->numbers[0]) == snq_key(&reader, why->numbers[1]) &&
            snq_try_records(call, field, why);
 }
 
-/* A failed attempt may have moved elements, so it forgets the leading run. */
-static SNQ_NOINLINE struct snq_field try_fresh_guesses(const struct snq_call *call,
-                                                       struct snq_run *leading)
+static SNQ_NOINLINE struct snq_field try_fresh_guesses(const struct snq_call *call, size_t leading)
 {
     struct snq_evidence evidence;
     struct snq_refutation refutations[SNQ_MAX_GUESSES];
-    snq_sample_array(&evidence, call, leading->n);
+    snq_sample_array(&evidence, call, leading);
     struct snq_guess guess = snq_guess_key(&evidence);
     for (struct snq_refutation *why = refutations; guess.field.bytes; why++) {
         if (try_field(call, guess.field, why))
             return guess.field;
-        *leading = SNQ_NO_RUN;
         if (why == &refutations[SNQ_MAX_GUESSES - 1] || !why->pair.n)
             break;
         const struct snq_guess refuted = guess;
@@ -69,7 +66,7 @@ struct snq_field snq_infer_sort(const struct snq_call *call)
     }
     const size_t searched = snq_min(call->size, SNQ_SEARCHED_BYTES);
     if (call->n >= snq_max(FRESH_GUESS_MIN, FRESH_GUESS_PER_BYTE * searched)) {
-        const struct snq_field field = try_fresh_guesses(call, &leading);
+        const struct snq_field field = try_fresh_guesses(call, leading.n);
         if (!field.bytes)
             snq_generic_sort(call, leading);
         return field;
@@ -78,7 +75,7 @@ struct snq_field snq_infer_sort(const struct snq_call *call)
     struct snq_refutation why;
     if (hint.bytes && try_field(call, hint, &why))
         return hint;
-    snq_generic_sort(call, hint.bytes ? SNQ_NO_RUN : leading);
+    snq_generic_sort(call, leading);
     snq_learn_hint(call);
     return none;
 }

@@ -1,6 +1,6 @@
 /*
  * Sorts by a guessed field, and has the comparator confirm every pair of neighbours. On failure
- * the array is left in an order that sorts to the same result as the input.
+ * the array is as it was.
  */
 #pragma once
 

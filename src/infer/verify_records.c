@@ -216,8 +216,9 @@ bool snq_try_records(const struct snq_call *call, struct snq_field field,
         return false;
     piece.base += left * size;
     piece.n = n - left;
+    /* There is no way back now: sorting the first piece again could reverse its ties again. */
     if (piece.n > 1 && !snq_try_records(&piece, field, why))
-        return false;
+        snq_generic_sort(&piece, SNQ_NO_RUN);
     snq_generic_merge(call, left);
     return true;
 }

@@ -12,7 +12,7 @@ static int argsort(const void *a, size_t n, size_t *index, struct snq_field fiel
         return 0;
     struct snq_scratch scratch SNQ_RELEASED;
     snq_scratch_init(&scratch, SIZE_MAX);
-    uint64_t *order = _Generic(index, uint64_t *: index, default: NULL);
+    uint64_t *order = _Generic(index, uint64_t * : index, default : NULL);
     if (!order) {
         if (!snq_scratch_reserve(&scratch, snq_bytes_for(n, sizeof *order, 0)))
             return ENOMEM;

@@ -88,7 +88,8 @@ static void quicksort(struct range range, const slot *from, const slot *to,
             waiting.ends[waiting.count] = end;
             waiting.greatest[waiting.count] = range.greatest;
             waiting.depths_left[waiting.count++] = (uint8_t)--depth_left;
-            range.n = in ? partition_words(a, range.n, pivot, *in) : partition_keys(a, range.n, pivot);
+            range.n =
+                in ? partition_words(a, range.n, pivot, *in) : partition_keys(a, range.n, pivot);
             range.greatest = pivot;
             continue;
         }
@@ -122,7 +123,8 @@ static SNQ_NOINLINE void quicksort_ranks(slot *a, size_t n, size_t from, size_t 
 {
     if (n > SMALL_SORT_MAX && sort_if_monotonic(a, n, map))
         return;
-    quicksort((struct range){a, n, LEAST_KEY, GREATEST_KEY}, a + from, a + to, map, 2 * snq_bit_width(n));
+    quicksort((struct range){a, n, LEAST_KEY, GREATEST_KEY}, a + from, a + to, map,
+              2 * snq_bit_width(n));
 }
 
 /* Gathering beats partitioning while few keys are swapped: about k log(n / k) of random ones. */

@@ -5,7 +5,22 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum key_type { I8, U8, I16, U16, I32, U32, I64, U64, F32, F64, LONG_DOUBLE, HASH, NAME, KEY_TYPES };
+enum key_type {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+    LONG_DOUBLE,
+    HASH,
+    NAME,
+    KEY_TYPES
+};
 
 /* Ways for the comparator to differ from the plain order of the key. NaNs always rank last. */
 enum twist { PLAIN, TENTHS, ABSOLUTE, FORTY_TWO_LAST, CASELESS, SCRAMBLED, TWISTS };

@@ -37,9 +37,9 @@ enum pattern {
 static inline const char *pattern_name(enum pattern pattern)
 {
     static const char *const names[PATTERN_COUNT] = {
-        "random",      "sorted",   "reversed",   "all equal",   "2 values",
-        "20 values",   "range of 1,000", "Zipf", "1% replaced", "5% random tail",
-        "ten runs",    "organ pipe",     "saw"};
+        "random",    "sorted",         "reversed", "all equal",   "2 values",
+        "20 values", "range of 1,000", "Zipf",     "1% replaced", "5% random tail",
+        "ten runs",  "organ pipe",     "saw"};
     return names[pattern];
 }
 

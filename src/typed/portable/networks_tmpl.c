@@ -20,7 +20,7 @@ SNQ_INLINE void store_keys(slot *to, const word *keys, size_t n)
 #define NETWORK_NAME(n) SNQ_PASTE(network_##n##_of_, KEY_BITS)
 #define COMPARATOR(i, j) key_order(&keys[i], &keys[j]);
 #define DEFINE_NETWORK(n)                                                                          \
-    static void NETWORK_NAME(n)(slot * a)                                                             \
+    static void NETWORK_NAME(n)(slot * a)                                                          \
     {                                                                                              \
         word keys[n];                                                                              \
         load_keys(keys, a, n);                                                                     \

@@ -1,0 +1,66 @@
+"""Puts measured tables and plots into the manual."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+DOCS = ROOT / "docs"
+Series = Mapping[str, Mapping[int, float]]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
+
+
+def table(heading: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    lines = [[str(cell) for cell in row] for row in [heading, *rows]]
+    lines.insert(1, ["---"] + ["--:"] * (len(lines[0]) - 1))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def hardware() -> str:
+    cpu = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    versions = [subprocess.check_output(command, text=True).splitlines()[0]
+                for command in (["cc", "--version"], ["getconf", "GNU_LIBC_VERSION"])]
+    caches = re.findall(r"(L[23]) cache: *(.*)", subprocess.check_output(["lscpu"], text=True))
+    return "; ".join([cpu[1] if cpu else "unknown CPU", *map(" ".join, caches), *versions]) + ".\n"
+
+
+def replace_section(page: Path, name: str, text: str) -> None:
+    """Replace what stands between the page's <!-- name --> and <!-- end --> lines."""
+    before, marker, rest = page.read_text().partition(f"<!-- {name} -->\n")
+    if not marker:
+        raise SystemExit(f"{page} has no section called {name}")
+    page.write_text(f"{before}{marker}{text.strip()}\n\n{rest[rest.index('<!-- end -->'):]}")
+
+
+def gnuplot(name: str, height: int, script: str) -> None:
+    setup = (f"set terminal svg size 760,{height} font 'sans,13' background 'white' noenhanced\n"
+             f"set output '{name}.svg'\nset border 3 lc '#666666'\nset tics nomirror\n")
+    subprocess.run(["gnuplot"], input=setup + script, text=True, check=True, cwd=DOCS / "plots")
+
+
+def plot_lines(name: str, x_label: str, y_label: str, series: Series, settings: str = "") -> None:
+    curves = ", ".join(f"'-' with linespoints lw 2 pt {4 + i} ps 0.6 "
+                       f"lc '{COLOURS[i % len(COLOURS)]}' title '{title}'"
+                       for i, title in enumerate(series))
+    points = "".join("".join(f"{x} {y}\n" for x, y in curve.items()) + "e\n"
+                     for curve in series.values())
+    gnuplot(name, 400, f"set xlabel '{x_label}'\nset ylabel '{y_label}'\nset grid ytics\n"
+            f"set xtics 1\nset yrange [0:]\nset key left top Left reverse\n{settings}\n"
+            f"plot {curves}\n{points}")
+
+
+def plot_bars(name: str, x_label: str, bars: list[tuple[str, float, int]]) -> None:
+    """Each bar is a label, a value and a colour's number."""
+    rows = "".join(f'{-i} "{label}" {value} 0x{COLOURS[colour][1:]}\n'
+                   for i, (label, value, colour) in enumerate(bars))
+    gnuplot(name, 80 + 26 * len(bars), f"""$bars << END\n{rows}END
+set xlabel "{x_label}"\nset xrange [0:{1.12 * max(bar[1] for bar in bars)}]
+set yrange [{0.4 - len(bars)}:0.6]\nset ytics scale 0\nunset key\nset style fill solid noborder
+set arrow from 1, graph 0 to 1, graph 1 nohead dt 2 front
+plot $bars using ($3/2):1:($3/2):(0.36):4:ytic(2) with boxxyerror lc rgb variable, \\
+     $bars using 3:1:(sprintf("%.1fx", $3)) with labels left offset 0.5,0\n""")
