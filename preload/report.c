@@ -24,6 +24,7 @@ __attribute__((format(printf, 1, 2))) static void say(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): wrong when it checks a file twice */
     int length =
         vsnprintf(text.bytes + text.used, sizeof text.bytes - text.used, format, arguments);
     va_end(arguments);

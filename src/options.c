@@ -42,6 +42,16 @@ const char *snq_option_report_file(void)
     return nonempty_variable("SNQSORT_REPORT_FILE");
 }
 
+bool snq_under_memcheck(void)
+{
+    static atomic_int answer_plus_one;
+    if (!answer_plus_one) {
+        const char *preloaded = nonempty_variable("LD_PRELOAD");
+        answer_plus_one = 1 + (preloaded && strstr(preloaded, "vgpreload_memcheck"));
+    }
+    return answer_plus_one - 1;
+}
+
 const char *snq_isa_name(enum snq_isa isa)
 {
     return options[SNQ_OPTION_ISA].choices[isa];
@@ -73,6 +83,8 @@ int snq_option_read(enum snq_option option)
     const char *text = snq_option_text(option);
     int choice = text ? find_choice(&options[option], text) : -1;
     int value = choice < 0 ? options[option].otherwise : choice;
+    if (option == SNQ_OPTION_INFER && choice < 0 && snq_under_memcheck())
+        value = 0;
     bool first = atomic_exchange(&snq_option_cache[option], value + 1) == 0;
     if (first && text && choice < 0)
         warn_of_bad_value(&options[option], text);

@@ -31,4 +31,7 @@ static inline int snq_option(enum snq_option option)
 const char *snq_option_text(enum snq_option option);
 const char *snq_option_report_file(void);
 
+/* Whether valgrind's memcheck is watching. It reports any decision based on a record's padding. */
+bool snq_under_memcheck(void);
+
 const char *snq_isa_name(enum snq_isa isa);

@@ -18,7 +18,7 @@ static size_t draw(struct input *input, size_t limit)
     size_t value = 0;
     for (size_t reach = 1; reach < limit && input->size; reach *= 256, input->size--)
         value = value * 256 + *input->bytes++;
-    return value % limit;
+    return limit ? value % limit : 0;
 }
 
 /* Keys do not overlap: a long double or a name with foreign bytes in it may define no order. */

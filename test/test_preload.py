@@ -70,7 +70,8 @@ class Report(InTemporaryFolder):
         self.assertIn("never called qsort", run(LAUNCHER, "--report", SUBJECT, "providers").stderr)
 
     def test_threads_add_up(self):
-        self.assertRegex(run(LAUNCHER, "--report", SUBJECT, "threads").stderr, r"by_value +8 +80000")
+        report = run(LAUNCHER, "--report", SUBJECT, "threads").stderr
+        self.assertRegex(report, r"by_value +8 +80000")
 
     def test_a_child_reports_only_its_own_sorts(self):
         report = run(LAUNCHER, "--report", SUBJECT, "fork").stderr
@@ -115,7 +116,8 @@ class Check(unittest.TestCase):
         self.assertIn("by_overflowing_difference: the comparator contradicts itself", done.stderr)
 
     def test_with_the_report_it_shows_the_gain(self):
-        self.assertRegex(run(LAUNCHER, "--check", "--report", SUBJECT).stderr, r"a gain of \d+\.\d+x")
+        report = run(LAUNCHER, "--check", "--report", SUBJECT).stderr
+        self.assertRegex(report, r"a gain of \d+\.\d+x")
 
 
 class Launcher(InTemporaryFolder):

@@ -24,7 +24,7 @@ enum { EXTREMES = PATTERN_COUNT, ANY_BITS, TWO_EXTREMES, CLUSTERED, INPUT_KINDS 
 
 static bool is_nan(const T *x)
 {
-    return *x != *x;
+    return isnan((double)*x);
 }
 
 static int ascending(const void *a, const void *b)

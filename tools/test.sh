@@ -54,9 +54,10 @@ test_distribution() {
 test_valgrind() {
     need_to_test valgrind
     local names=('networks*' 'guards*' 'generic*' 'infer*' 'comparators*' 'resources*')
-    suite build -- --timeout-multiplier 4 --no-suite portable --no-suite avx512 \
+    SNQSORT_INFER=1 suite build -- --timeout-multiplier 4 --no-suite portable --no-suite avx512 \
         --wrapper 'valgrind -q --error-exitcode=1 --leak-check=full' \
         "${names[@]}" 'typed_int on*' 'typed_double*'
+    LD_PRELOAD=$PWD/build/libsnqsort.so valgrind -q --error-exitcode=1 build/test/subject
 }
 
 test_no-avx2() {

@@ -45,7 +45,7 @@ def measure(program: Path, experiment: str, **variables: str) -> Data:
 def identify(function: str) -> tuple[str, int] | None:
     """The series and length that a function of small_sorts.cpp stands for."""
     found = re.search(r"::(?:Synthesized<(\w+), (\w+)>|(Loop|Unrolled))::sort<(\d+)", function)
-    return found and (found[3] or f"{found[1]} {found[2]}", int(found[4]))
+    return (found[3] or f"{found[1]} {found[2]}", int(found[4])) if found else None
 
 
 def check_machine_code(program: Path) -> None:

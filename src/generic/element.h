@@ -39,7 +39,7 @@ SNQ_INLINE void prefetch_target(const char *slot)
 
 SNQ_INLINE bool may_prefetch(const struct snq_job *job)
 {
-    return (ELEMENT_SIZE == 0 || ELEMENT_SIZE >= sizeof(void *)) && job->prefetch_end;
+    return size_of(job) >= sizeof(void *) && job->prefetch_end;
 }
 
 /*

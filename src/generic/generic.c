@@ -1,6 +1,7 @@
 /* Gives a call its scratch, and the instance of the generic sort that suits its elements. */
 #include "generic/instance.h"
 #include "move.h"
+#include "options.h"
 #include "permute.h"
 
 /* The targets of fewer pointers than this are likely to be in the cache. */
@@ -31,7 +32,7 @@ static bool starts_with_pointer(const char *element, size_t size)
 
 static const char *prefetch_end(const char *a, size_t n, size_t size)
 {
-    if (n < PREFETCH_MIN || !starts_with_pointer(a + n / 2 * size, size))
+    if (n < PREFETCH_MIN || snq_under_memcheck() || !starts_with_pointer(a + n / 2 * size, size))
         return NULL;
     return a + (n - SNQ_PREFETCH_DISTANCE) * size;
 }

@@ -4,10 +4,9 @@
 
 enum {
     HINTS = 8,
-    /* Searching one byte of the elements takes about as long as sorting this many of them. */
-    ELEMENTS_PER_BYTE = 16,
     /* The wait doubles with each search, up to this many times. */
     MAX_DOUBLINGS = 10,
+    LONG_SERVICE = 16, /* waits */
 };
 
 struct hint {
@@ -61,12 +60,11 @@ void snq_learn_hint(const struct snq_call *call)
         hint = &recent.hints[recent.replaced++ % HINTS];
         *hint = (struct hint){call->comparator.function, call->size, {0}, (uint32_t)call->n, 0};
     }
-    const size_t first_wait = ELEMENTS_PER_BYTE * snq_min(call->size, SNQ_SEARCHED_BYTES);
-    const size_t wait = first_wait << snq_min(hint->searches, MAX_DOUBLINGS);
+    const size_t wait = snq_guess_cost(call->size) << snq_min(hint->searches, MAX_DOUBLINGS);
     if (hint->field.bytes) {
         /* A hint that served long is worth another search at once. One that did not, waits. */
         hint->field.bytes = 0;
-        if (hint->sorted / 16 >= wait)
+        if (hint->sorted / LONG_SERVICE >= wait)
             hint->searches = 0;
         else
             hint->sorted = 0;

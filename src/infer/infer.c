@@ -8,10 +8,8 @@
 enum {
     /* From here on, looking for a leading run costs little beside the sort. */
     RUN_PROBE_MIN = 32,
-    /* A fresh guess costs under 3% of sorting this many elements, and this many per searched byte.
-     */
+    /* Shorter sorts would spend over 3% on a fresh guess, and use hints instead. */
     FRESH_GUESS_MIN = 4096,
-    FRESH_GUESS_PER_BYTE = 32,
     /* A failure within this fraction of the pairs says that the field is a few bytes off. */
     EARLY_DIVISOR = 32,
     /* Foreign low bytes can gain this many pairs in a sample by luck. */
@@ -64,8 +62,7 @@ struct snq_field snq_infer_sort(const struct snq_call *call)
         snq_generic_sort(call, leading);
         return none;
     }
-    const size_t searched = snq_min(call->size, SNQ_SEARCHED_BYTES);
-    if (call->n >= snq_max(FRESH_GUESS_MIN, FRESH_GUESS_PER_BYTE * searched)) {
+    if (call->n >= snq_max(FRESH_GUESS_MIN, snq_guess_cost(call->size))) {
         const struct snq_field field = try_fresh_guesses(call, leading.n);
         if (!field.bytes)
             snq_generic_sort(call, leading);

@@ -25,6 +25,8 @@ SNQ_INLINE const char *find_misplaced(const struct snq_call *call, size_t size, 
 static bool refute(const struct snq_call *call, const char *guessed_first,
                    const char *guessed_second, struct snq_refutation *why)
 {
+    const char *earlier = guessed_first < guessed_second ? guessed_first : guessed_second;
+    why->pairs_confirmed = (size_t)(earlier - call->base) / call->size;
     memcpy(why->numbers[0], guessed_second, call->size);
     memcpy(why->numbers[1], guessed_first, call->size);
     why->pair = (struct snq_sequence){why->numbers[0], sizeof why->numbers[0], 2};
@@ -39,17 +41,11 @@ SNQ_INLINE bool confirm(const struct snq_call *call, size_t size, struct snq_ref
     if (memcmp(first, last, size) != 0 && !snq_goes_first(&call->comparator, first, last))
         return refute(call, last, first, why);
     const char *at = find_misplaced(call, size, true);
-    if (at) {
-        why->pairs_confirmed = (size_t)(at - first) / size;
+    if (at)
         return refute(call, at + size, at, why);
-    }
     snq_reverse(call->base, call->n, size);
     at = find_misplaced(call, size, false);
-    if (at) {
-        why->pairs_confirmed = (size_t)(at - first) / size;
-        return refute(call, at, at + size, why);
-    }
-    return true;
+    return !at || refute(call, at, at + size, why);
 }
 
 bool snq_try_numbers(const struct snq_call *call, struct snq_field field,

@@ -10,10 +10,12 @@
 enum {
     BATCH = 64, /* pairs, one for each bit of a mask */
     MAX_FURTHER_KEYS = 3,
-    /* Stretches this long use a further key; guessing it may fail a few times, or for long ones. */
+    /* Stretches this long use a further key. The longest may always guess one; others share a few. */
     FURTHER_KEY_MIN = 16,
-    FURTHER_GUESSES = 3,
     ALWAYS_GUESS_FROM = 2048,
+    MAX_SHARED_GUESSES = 8,
+    /* Merging a stretch of over this many times the spare scratch is slower than starting over. */
+    MAX_SHORTAGE = 32,
 };
 
 struct proof {
@@ -21,10 +23,8 @@ struct proof {
     struct snq_records records;
     char *spare;
     size_t spare_size;
-    struct {
-        struct snq_field field;
-        unsigned guesses;
-    } further[MAX_FURTHER_KEYS];
+    struct snq_field further[MAX_FURTHER_KEYS];
+    size_t shared_guesses;
 };
 
 static bool in_order(const struct proof *proof, uint64_t first, uint64_t second)
@@ -84,10 +84,13 @@ static SNQ_NOINLINE struct snq_field guess_further_key(const struct proof *proof
 /* On failure the stretch is back in input order. */
 static bool try_further_key(struct proof *proof, uint64_t *order, size_t n, unsigned level)
 {
-    struct snq_field *field = &proof->further[level].field;
-    if (n >= ALWAYS_GUESS_FROM ||
-        (!field->bytes && proof->further[level].guesses++ < FURTHER_GUESSES))
+    struct snq_field *field = &proof->further[level];
+    if (n >= ALWAYS_GUESS_FROM) {
         *field = guess_further_key(proof, order, n);
+    } else if (!field->bytes && proof->shared_guesses > 0) {
+        proof->shared_guesses--;
+        *field = guess_further_key(proof, order, n);
+    }
     if (!field->bytes)
         return false;
     snq_order_stretch(&proof->records, *field, order, n);
@@ -100,8 +103,8 @@ static bool try_further_key(struct proof *proof, uint64_t *order, size_t n, unsi
     return false;
 }
 
-/* The words keep their prefix. */
-static void sort_stretch(struct proof *proof, uint64_t *order, size_t n, unsigned level)
+/* The words keep their prefix. Returns false if there is too little scratch. */
+static bool sort_stretch(struct proof *proof, uint64_t *order, size_t n, unsigned level)
 {
     const struct snq_records records = proof->records;
     const uint64_t prefix = order[0] & ~records.index_mask;
@@ -109,16 +112,21 @@ static void sort_stretch(struct proof *proof, uint64_t *order, size_t n, unsigne
         try_further_key(proof, order, n, level)) {
         for (size_t i = 0; i < n; i++)
             order[i] = prefix | (order[i] & records.index_mask);
-        return;
+        return true;
     }
+    if (n * sizeof *order / MAX_SHORTAGE > proof->spare_size)
+        return false;
     for (size_t i = 0; i < n; i++)
         order[i] = (uintptr_t)snq_record_at(&records, order[i]);
     snq_sort_addresses(&proof->comparator, order, n, proof->spare, proof->spare_size);
     for (size_t i = 0; i < n; i++)
         order[i] = prefix | (size_t)(snq_at_address(order[i]) - records.base) / records.size;
+    return true;
 }
 
-/* Returns n once the words are in the comparator's order, or else the first of a wrong pair. */
+#define GAVE_UP SIZE_MAX
+
+/* Returns n once the words are in the comparator's order, the first of a wrong pair, or GAVE_UP. */
 static size_t confirm(struct proof *proof, uint64_t *order, size_t n, unsigned level)
 {
     const struct snq_records *records = &proof->records;
@@ -133,7 +141,8 @@ static size_t confirm(struct proof *proof, uint64_t *order, size_t n, unsigned l
                 start--;
             while (end < n && snq_same_prefix(records, order[start], order[end]))
                 end++;
-            sort_stretch(proof, order + start, end - start, level);
+            if (!sort_stretch(proof, order + start, end - start, level))
+                return GAVE_UP;
             if (start > 0 && !in_order(proof, order[start - 1], order[start]))
                 return start - 1;
             if (end < n && !in_order(proof, order[end - 1], order[end]))
@@ -178,8 +187,13 @@ static bool try_in_scratch(const struct snq_call *call, struct snq_field field,
     uint64_t *order = (uint64_t *)call->scratch->bytes;
     struct proof proof = {.comparator = call->comparator,
                           .records = snq_records_of(call->base, n, call->size),
+                          .shared_guesses = snq_min(n / snq_guess_cost(call->size), MAX_SHARED_GUESSES),
                           .spare = call->scratch->bytes + order_size,
                           .spare_size = call->scratch->size - order_size};
+    if (call->scratch->bytes != call->scratch->stack && proof.spare_size < SNQ_STACK_SCRATCH) {
+        proof.spare = call->scratch->stack;
+        proof.spare_size = SNQ_STACK_SCRATCH;
+    }
     const struct snq_records *records = &proof.records;
     const struct snq_key_range range = snq_read_keys(records, field, order, n);
     /* Most comparators define no order on NaNs; their result should not depend on a hint. */
@@ -190,8 +204,8 @@ static bool try_in_scratch(const struct snq_call *call, struct snq_field field,
     if (range.least != range.greatest && !in_order(&proof, order[0], order[n - 1]))
         return refute(records, order[0], order[n - 1], why);
     const size_t confirmed = confirm(&proof, order, n, 0);
-    if (confirmed < n)
-        return refute_widely(&proof, order, n, confirmed, why);
+    if (confirmed != n)
+        return confirmed != GAVE_UP && refute_widely(&proof, order, n, confirmed, why);
     snq_permute(call->base, n, call->size, (struct snq_permutation){order, records->index_mask},
                 proof.spare, proof.spare_size);
     return true;

@@ -91,7 +91,7 @@ class Matrix:
             self.rows[low], self.rows[high] = [
                 self.new_vector(self.rows[low], self.rows[high],
                                 [self.source_lane(i, new_bits, half) for i in range(self.lanes)])
-                for half in ([], [bit])]
+                for half in (list[int](), [bit])]
         self.row_bits[self.row_bits.index(evicted)] = bit
         self.lane_bits = new_bits
 

@@ -12,8 +12,8 @@ static int argsort(const void *a, size_t n, size_t *index, struct snq_field fiel
         return 0;
     struct snq_scratch scratch SNQ_RELEASED;
     snq_scratch_init(&scratch, SIZE_MAX);
-    uint64_t *order = _Generic(index, uint64_t * : index, default : NULL);
-    if (!order) {
+    uint64_t *order = (void *)index;
+    if (!__builtin_types_compatible_p(size_t, uint64_t)) {
         if (!snq_scratch_reserve(&scratch, snq_bytes_for(n, sizeof *order, 0)))
             return ENOMEM;
         order = (uint64_t *)scratch.bytes;

@@ -15,7 +15,7 @@ struct range {
 };
 
 /* Twice the bits of a length: see quicksort_ranks. */
-enum { MAX_DEPTH = 2 * 8 * sizeof(size_t) };
+enum { MAX_DEPTH = sizeof(size_t) * 8 * 2 };
 
 /* The upper parts that wait their turn. Each starts where the range before it ends. */
 struct waiting {

@@ -41,7 +41,7 @@ static unsigned next(unsigned *state)
 
 static void *sort_readings(void *print)
 {
-    struct reading *readings = calloc(N, sizeof *readings);
+    struct reading *readings = malloc(N * sizeof *readings); /* the other bytes stay unset */
     unsigned state = 1;
     for (size_t i = 0; i < N; i++)
         readings[i].value = next(&state) / 7.0;
