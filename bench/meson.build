@@ -46,11 +46,11 @@ paper = executable(
 )
 alias_target('benchmarks', tables, qsort_timer, paper)
 
+# The script builds its program: naming that here would add it to every default build.
 benchmark(
   'paper',
   python,
   args: ['-B', files('paper/report.py'), meson.project_build_root()],
-  depends: paper,
   timeout: 900,
   verbose: true,
 )

@@ -3,6 +3,12 @@
 #include <errno.h>
 #include <stdlib.h>
 
+/* Clang takes it that malloc and free leave errno alone, and would drop a plain store. */
+static void restore_errno(int value)
+{
+    *(volatile int *)&errno = value;
+}
+
 bool snq_scratch_grow(struct snq_scratch *scratch, size_t size)
 {
     if (size > scratch->heap_limit || size > PTRDIFF_MAX)
@@ -10,7 +16,7 @@ bool snq_scratch_grow(struct snq_scratch *scratch, size_t size)
     snq_scratch_release(scratch);
     int saved_errno = errno;
     char *block = malloc(size);
-    errno = saved_errno;
+    restore_errno(saved_errno);
     if (!block) {
         scratch->heap_limit = size - 1;
         return false;
@@ -24,6 +30,6 @@ void snq_scratch_free(struct snq_scratch *scratch)
 {
     int saved_errno = errno;
     free(scratch->bytes);
-    errno = saved_errno;
+    restore_errno(saved_errno);
     snq_scratch_init(scratch, scratch->heap_limit);
 }

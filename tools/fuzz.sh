@@ -13,5 +13,6 @@ CC=clang CXX=clang++ configure build-fuzz -Dtests=enabled -Doptimization=2 -Ddeb
 quietly ninja -C build-fuzz test/fuzz
 cd build-fuzz
 mkdir -p corpus
-test/fuzz -max_total_time="$seconds" -max_len=256 -len_control=0 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
+quietly test/fuzz -max_total_time="$seconds" -max_len=256 -len_control=0 -verbosity=0 -print_funcs=0 \
     "$@" corpus
+echo "No difference from libc in $seconds seconds; the corpus has $(find corpus -type f | wc -l) inputs."

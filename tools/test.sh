@@ -24,18 +24,18 @@ test_default() {
     suite build
 }
 
-sanitized=(-Doptimization=2 -Ddebug=true -Db_lundef=false)
+sanitized=(-Doptimization=2 -Db_lundef=false)
 
 test_asan() {
     need_to_test
     suite build-asan "${sanitized[@]}" -Db_sanitize=address,undefined \
-        -Dc_args=-fno-sanitize-recover=all
+        -Dc_args='-g1 -fno-sanitize-recover=all'
 }
 
 test_tsan() {
     need_to_test
     # ThreadSanitizer needs its part of the address space free.
-    suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -- --wrapper "setarch $(uname -m) -R" \
+    suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -Dc_args=-g1 -- --wrapper "setarch $(uname -m) -R" \
         'resources*' 'comparators*'
 }
 

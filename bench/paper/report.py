@@ -153,6 +153,8 @@ def main() -> None:
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--write", action="store_true", help="update docs/paper.md and its plots")
     arguments = parser.parse_args()
+    subprocess.run(["meson", "compile", "-C", arguments.build, "paper_experiments"], check=True,
+                   stdout=subprocess.DEVNULL)
     program = arguments.build.resolve() / "bench" / "paper_experiments"
     for experiment in [small_sorts, branches, groups, quicksorts, operations]:
         text = experiment(program, arguments.write)
