@@ -47,10 +47,16 @@ endforeach
 foreach name, program : programs
   runner = executable(name, program[0], c_args: test_args + program[1], dependencies: support)
   foreach tier, flags : tiers
-    test(f'@name@ on @tier@', runner, env: {'SNQSORT_ISA': tier}, suite: tier, timeout: 300)
+    test(f'@name@ on @tier@', runner, env: {'SNQSORT_ISA': tier}, suite: [tier, name], timeout: 300)
   endforeach
   if program[2]
-    test(f'@name@ unguessed', runner, env: {'SNQSORT_INFER': '0'}, suite: 'unguessed', timeout: 300)
+    test(
+      f'@name@ unguessed',
+      runner,
+      env: {'SNQSORT_INFER': '0'},
+      suite: ['unguessed', name],
+      timeout: 300,
+    )
   endif
 endforeach
 
@@ -80,7 +86,14 @@ if not plain_build
 endif
 objdump = find_program('objdump')
 script_env = {'BUILD': meson.project_build_root(), 'OBJDUMP': objdump.full_path()}
-test('binary', python, args: ['-B', files('test_binary.py')], env: script_env, depends: shared)
+test(
+  'binary',
+  python,
+  args: ['-B', files('test_binary.py')],
+  env: script_env,
+  depends: shared,
+  suite: 'script',
+)
 
 if not meson.is_cross_build()
   subject = executable(
@@ -96,6 +109,7 @@ if not meson.is_cross_build()
     args: files('test_preload.py'),
     env: script_env,
     depends: [shared, launcher, subject],
+    suite: 'script',
     timeout: 120,
   )
 endif

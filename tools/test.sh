@@ -16,7 +16,9 @@ suite() {
     shift || true
     configure "$directory" -Dtests=enabled "${setup[@]}"
     quietly ninja -C "$directory"
-    meson test -C "$directory" --no-rebuild --print-errorlogs "$@"
+    # Meson counts an empty selection as a success.
+    meson test -C "$directory" --no-rebuild --print-errorlogs "$@" | tee "$directory/summary"
+    grep -q '^Ok: *[1-9]' "$directory/summary" || die "no test ran in $directory"
 }
 
 test_default() {
@@ -36,7 +38,7 @@ test_tsan() {
     need_to_test
     # ThreadSanitizer needs its part of the address space free.
     suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -Dc_args=-g1 -- --wrapper "setarch $(uname -m) -R" \
-        'resources*' 'comparators*'
+        --suite resources --suite comparators
 }
 
 test_clang() {
@@ -53,10 +55,9 @@ test_distribution() {
 # Valgrind's CPU has no AVX-512, and the confinement tests need the real kernel and stack.
 test_valgrind() {
     need_to_test valgrind
-    local names=('networks*' 'guards*' 'generic*' 'infer*' 'comparators*' 'resources*')
-    SNQSORT_INFER=1 suite build -- --timeout-multiplier 4 --no-suite portable --no-suite avx512 \
-        --wrapper 'valgrind -q --error-exitcode=1 --leak-check=full' \
-        "${names[@]}" 'typed_int on*' 'typed_double*'
+    SNQSORT_INFER=1 suite build -- --timeout-multiplier 4 \
+        --no-suite avx512 --no-suite confinement --no-suite script \
+        --wrapper 'valgrind -q --error-exitcode=1 --leak-check=full'
     LD_PRELOAD=$PWD/build/libsnqsort.so valgrind -q --error-exitcode=1 build/test/subject
 }
 
