@@ -13,10 +13,16 @@ enum { STREAK_TEST_FROM = 4 * MERGE_BLOCK };
 SNQ_INLINE bool finish_halves(const struct snq_job *job, struct merge *m, size_t remaining)
 {
     const size_t size = size_of(job);
-    if (remaining >= 2)
-        step_front(job, m, size);
     if (remaining == 3)
         step_back(job, m, size);
+    if (remaining >= 2) {
+        /* This branch mispredicts, but saves half of the calls that glibc would not make. */
+        if ((m->left == m->left_end) | (m->right == m->right_end)) {
+            snq_copy(m->front, if_positive(m->left < m->left_end, m->left, m->right), 2 * size);
+            return true;
+        }
+        step_front(job, m, size);
+    }
     if (ends_crossed(m))
         return false;
     snq_copy(m->front, if_positive(m->left < m->left_end, m->left, m->right), size);
