@@ -23,6 +23,7 @@ TABLES: dict[str, list[dict[str, str]]] = {
     "typed": VECTOR_TIERS + [{"SNQSORT_ISA": "portable"}],
     "typed-patterns": VECTOR_TIERS[:1], "family": VECTOR_TIERS[:1], "kernels": VECTOR_TIERS[:1],
 }
+SIDEWAYS = ["guessed", "wrong-guesses", "typed-patterns", "scaling"]
 NAMES = ["programs", "startup", *TABLES]
 
 
@@ -61,6 +62,19 @@ def collation_locale(build: Path) -> dict[str, str]:
     return {"LOCPATH": str(locale.parent)}
 
 
+def by_length(text: str) -> str:
+    """Turn a long table with one peer on its side: a column for each length."""
+    title, _, heading, _, *lines, mean = text.strip().splitlines()
+    rows: dict[str, dict[str, str]] = {}
+    for name, n, ns, ratio in (line.strip("| ").split(" | ") for line in lines):
+        rows.setdefault(name, {})[n] = f"{ratio} ({ns})"
+    lengths = list(dict.fromkeys(n for row in rows.values() for n in row))
+    return (f"{title}\n\nThe ratio for {heading.split('|')[-2].strip()}, and our ns/element in "
+            f"brackets. Geometric mean: {mean.split('|')[-2].strip()}.\n\n"
+            + table(["n =", *lengths],
+                    [[name] + [row.get(n, "-") for n in lengths] for name, row in rows.items()]))
+
+
 def measure(name: str, build: Path) -> str:
     if name == "programs":
         return echoed([sys.executable, "-B", str(Path(__file__).with_name("programs.py")),
@@ -75,19 +89,19 @@ def measure(name: str, build: Path) -> str:
 
 def cell(section: str, row_start: str, column: int) -> float:
     rows = PAGE.read_text().partition(f"<!-- {section} -->")[2].splitlines()
-    return float(next(row for row in rows if row.startswith(row_start)).split("|")[column + 1])
+    cells = next(row for row in rows if row.startswith(row_start)).strip("| ").split(" | ")
+    return float(cells[column].split()[0])
 
 
 def plot_headline() -> None:
-    sorts = [("ints", "guessed", "int"), ("doubles", "guessed", "double"),
-             ("16-byte records", "guessed", "16-byte record"),
-             ("pointers to ints", "generic", "pointer to int"),
-             ("pointers to strings", "generic", "pointer to string")]
+    sorts = [(f"{name}s", cell("guessed", f"| {name} |", -1))
+             for name in ["int", "double", "16-byte record"]]
+    sorts += [(f"pointers to {name}s", cell("generic", f"| pointer to {name} | 1,000,000 |", 3))
+              for name in ["int", "string"]]
     programs = ["jq_sort", "ministat", "datamash_median", "datamash_groups", "gnuplot_stats",
                 "make_sort", "datamash_unique", "objdump_d", "zstd_cover", "vim_sort"]
     plot_bars("headline", "speed inside qsort, as a multiple of glibc's",
-              [(f"1,000,000 {label}", cell(section, f"| {row} | 1,000,000 |", 3), 0)
-               for label, section, row in sorts]
+              [(f"1,000,000 {label}", ratio, 0) for label, ratio in sorts]
               + [(name.replace("_", " "), cell("programs", f"| {name} |", 4), 2)
                  for name in programs])
 
@@ -103,7 +117,7 @@ def main() -> None:
     for name in arguments.names or NAMES:
         text = measure(name, arguments.build.resolve())
         if arguments.write:
-            replace_section(PAGE, name, text)
+            replace_section(PAGE, name, by_length(text) if name in SIDEWAYS else text)
     if arguments.write:
         replace_section(PAGE, "hardware", hardware())
         plot_headline()

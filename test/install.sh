@@ -26,6 +26,9 @@ c++ -xc++ "${strict[@]}" "$consumer" "${flags[@]}" -o cpp
 LD_LIBRARY_PATH=$libraries ./c99
 LD_LIBRARY_PATH=$libraries ./cpp
 
+cc "${strict[@]}" clone/examples/family.c "${flags[@]}" -o family
+LD_LIBRARY_PATH=$libraries ./family | diff - <(sed -n '/^the least is/,/^the winner/p' clone/docs/interface.md)
+
 say "statically"
 read -ra flags <<<"$(pkg-config --static --cflags --libs snqsort)"
 cc -static "$consumer" "${flags[@]}" -o static
