@@ -39,8 +39,9 @@ qsort_timer = shared_module(
 paper = executable(
   'paper_experiments',
   ['paper/counts.cpp', 'paper/main.cpp', 'paper/small_sorts.cpp', 'paper/timings.cpp'],
-  # GCC would join neighbouring loads and stores into vectors, which stalls these scalar sorts.
-  cpp_args: '-fno-tree-vectorize',
+  # GCC would join neighbouring loads and stores into vectors, which stalls these scalar sorts,
+  # and fold networks that coincide into one function, which would double its counts.
+  cpp_args: meson.get_compiler('cpp').get_supported_arguments('-fno-tree-vectorize', '-fno-ipa-icf'),
   dependencies: race_dep,
   build_by_default: false,
 )

@@ -28,6 +28,7 @@ LENGTHS = [2, 4, 6, 8, 10, 12, 14, 16]
 
 # The paper's table 1, and the linear terms of its formulas in section 3, by base-case limit.
 PAPER_COMPARISONS = dict(enumerate([1, 3, 5, 9, 12, 16, 19, 25, 29, 35, 39, 45, 51], 2))
+BEST_KNOWN = PAPER_COMPARISONS | {15: 56, 16: 60}
 PAPER_SWAPS = dict(enumerate(
     [0.5, 1.5, 2.7, 4.8, 6.6, 8.6, 10.6, 13.0, 11.1, 19.4, 22.4, 20.0, 26.5], 2))
 PAPER_TERMS = {1: (-2.84557, 0.359072), 14: (-2.44869, 0.524887)}
@@ -53,9 +54,8 @@ def check_machine_code(program: Path) -> None:
     networks = {sort: count for name, count in branches_by_function("objdump", program).items()
                 if (sort := identify(name)) and " " in sort[0]}
     for series in (series for series in TITLES if " " in series):
-        # Shorter networks coincide, and the compiler keeps one copy.
-        for n in range(4, 15):
-            size = PAPER_COMPARISONS[n] if "Optimal" in series else n * (n - 1) // 2
+        for n in range(2, 17):
+            size = BEST_KNOWN[n] if "Optimal" in series else n * (n - 1) // 2
             count = networks[series, n]
             if count < size if "Branching" in series else count > 0:
                 sys.exit(f"{TITLES[series]} on {n} keys compiled to {count} conditional branches")
@@ -101,7 +101,7 @@ def branches(program: Path, write: bool) -> str:
              "Optimal TwoMoves"]
     if write:
         plot_lines("mispredictions", "ints", "mispredictions per sort",
-                   {TITLES[s]: {n: data[f"{s} misses"][n] for n in range(4, 17)} for s in shown})
+                   {TITLES[s]: {n: data[f"{s} misses"][n] for n in range(2, 17)} for s in shown})
     return f"Counted by {source}.\n\n" + table(
         ["branches / mispredicted", *LENGTHS[1:]],
         [[TITLES[s]] + [f"{data[f'{s} branches'][n]:.0f} / {data[f'{s} misses'][n]:.1f}"

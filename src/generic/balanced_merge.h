@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "generic/merge_steps.h"
+#include "generic/galloping_merge.h"
 
 /* Shorter merges have too few steps left to gain from finding a streak. */
 enum { STREAK_TEST_FROM = 4 * MERGE_BLOCK };

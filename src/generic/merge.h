@@ -1,7 +1,7 @@
 /* Merges two neighbouring runs of any lengths. */
 #pragma once
 
-#include "generic/merge_steps.h"
+#include "generic/galloping_merge.h"
 
 /* Four ends look for streaks this seldom, so that random keys never show one. */
 enum { LONG_BLOCK = 32 };

@@ -47,8 +47,9 @@ static SNQ_NOINLINE size_t find_pivot(const struct snq_job *job, const char *a, 
             best_balance = balance;
         }
     }
-    /* Distinct random keys fall at every second step, give or take a third of the root. */
-    if (12 * falls + 6 * rough_root(count) > 5 * count || best_balance < count / 8)
+    /* Distinct keys fall at half the steps. Allow for chance, and for too few repeats to pay. */
+    const size_t margin = rough_root(count) / 2 + count / 12;
+    if (falls + margin > count / 2 || best_balance < count / 8)
         return n;
     size_t i = 0;
     while (callers_element(a + snq_sample_position(i, stride) * size_of(job)) !=

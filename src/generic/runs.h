@@ -6,8 +6,6 @@
 enum {
     /* Shorter runs save less than finding them and merging unevenly costs. */
     MIN_RUN = 12,
-    /* After each miss the search skips this fraction more of what it has passed. */
-    SKIP_DIVISOR = 2,
     /* The widths of pending lengths fall strictly, but for the top two. */
     MAX_PENDING = 8 * sizeof(size_t) + 2,
 };
@@ -46,6 +44,18 @@ static inline void push_run(const struct snq_job *job, struct pending *pending, 
     pending->end += n * size_of(job);
 }
 
+/*
+ * A short run at `at` ends `unsorted` elements without runs. Among long runs it may be one stray
+ * element; the longer there has been none, the less a look is likely to find.
+ */
+static inline size_t distance_to_next_look(size_t short_run, size_t unsorted, size_t at, size_t n)
+{
+    size_t distance = unsorted < MIN_RUN ? short_run : unsorted / 2 + MIN_RUN;
+    if (unsorted == at)
+        distance = 2 * (unsorted + MIN_RUN);
+    return n - at < distance + MIN_RUN ? n - at : distance;
+}
+
 typedef void stretch_sort(const struct snq_job *job, char *a, size_t n);
 
 /* `run` is the leading run, if it is known. */
@@ -61,10 +71,7 @@ static SNQ_NOINLINE void sort_runs(const struct snq_job *job, char *a, size_t n,
             run = find_run(job, a + at * size, n - at);
         const bool found = run.n >= MIN_RUN;
         if (!found) {
-            /* The first miss may be one stray element; many mean that there are no runs. */
-            size_t skip = unsorted < MIN_RUN ? run.n : unsorted / SKIP_DIVISOR + MIN_RUN;
-            skip = at == unsorted ? 2 * (unsorted + MIN_RUN) : skip;
-            skip = n - at < skip + MIN_RUN ? n - at : skip;
+            const size_t skip = distance_to_next_look(run.n, unsorted, at, n);
             at += skip;
             unsorted += skip;
         }

@@ -57,7 +57,7 @@ static SNQ_NOINLINE struct snq_field try_fresh_guesses(const struct snq_call *ca
 struct snq_field snq_infer_sort(const struct snq_call *call)
 {
     const struct snq_field none = {0};
-    struct snq_run leading = call->n >= RUN_PROBE_MIN ? snq_leading_run(call) : SNQ_NO_RUN;
+    const struct snq_run leading = call->n >= RUN_PROBE_MIN ? snq_leading_run(call) : SNQ_NO_RUN;
     if (leading.n >= call->n - call->n / 4) {
         snq_generic_sort(call, leading);
         return none;

@@ -10,7 +10,8 @@
 enum {
     BATCH = 64, /* pairs, one for each bit of a mask */
     MAX_FURTHER_KEYS = 3,
-    /* Stretches this long use a further key. The longest may always guess one; others share a few. */
+    /* Stretches this long use a further key. The longest may always guess one; others share a few.
+     */
     FURTHER_KEY_MIN = 16,
     ALWAYS_GUESS_FROM = 2048,
     MAX_SHARED_GUESSES = 8,
@@ -187,7 +188,8 @@ static bool try_in_scratch(const struct snq_call *call, struct snq_field field,
     uint64_t *order = (uint64_t *)call->scratch->bytes;
     struct proof proof = {.comparator = call->comparator,
                           .records = snq_records_of(call->base, n, call->size),
-                          .shared_guesses = snq_min(n / snq_guess_cost(call->size), MAX_SHARED_GUESSES),
+                          .shared_guesses =
+                              snq_min(n / snq_guess_cost(call->size), MAX_SHARED_GUESSES),
                           .spare = call->scratch->bytes + order_size,
                           .spare_size = call->scratch->size - order_size};
     if (call->scratch->bytes != call->scratch->stack && proof.spare_size < SNQ_STACK_SCRATCH) {

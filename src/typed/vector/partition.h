@@ -15,7 +15,7 @@
 #include "typed/lanes.h"
 
 enum {
-    /* Half the base case, the most that every range can spare; fewer gain nothing. */
+    /* Two blocks are held, so one may be half the base case. Smaller ones measure slower. */
     PARTITION_VECTORS = 8,
     BLOCK = PARTITION_VECTORS * LANES,
 };
