@@ -1,5 +1,4 @@
-/* A libFuzzer target: the input draws a layout, a comparator and data, to be sorted as libc does.
- */
+/* A libFuzzer target: draws a layout, a comparator and data, and compares with libc. */
 #include "model.h"
 #include "patterns.h"
 

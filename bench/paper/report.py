@@ -127,7 +127,7 @@ def quicksorts(program: Path, write: bool) -> str:
                    "set key left center")
     limits = [3, *LENGTHS[1:]]
     return table(["time saved, limit =", *limits],
-                 [[name] + [f"{1 - curve[limit]:.0%}" for limit in limits]
+                 [[name] + [f"{round(100 * (1 - curve[limit]))}%" for limit in limits]
                   for name, curve in times.items()]) + "\n" + table(
         ["for scale", "time saved"], [[name, f"{1 - time:.0%}"] for name, time in library.items()])
 

@@ -60,8 +60,7 @@ static void merge_with_any_scratch(const struct snq_job *job, char *a, size_t le
             merge_in_scratch(job, a, left, right);
             return;
         }
-        /* The middle of the longer run gets its final place, after `low_left + low_right` others.
-         */
+        /* The middle of the longer run goes to its final place, after both low parts. */
         char *middle = a + left * size;
         const bool in_left = left >= right;
         size_t low_left = left / 2, low_right = right / 2;

@@ -20,8 +20,7 @@ struct snq_evidence {
     size_t size, n; /* of the elements, and of all that the sample stands for */
     size_t count;
     uint64_t sorted[SNQ_SAMPLE]; /* addresses */
-    /* Further elements, along which a key must not fall. Only promising fields are tried on them.
-     */
+    /* Further elements, along which a key must not fall. Only good fields are tried on them. */
     struct snq_sequence also[SNQ_MAX_GUESSES];
     size_t also_count;
 };

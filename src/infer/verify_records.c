@@ -10,8 +10,7 @@
 enum {
     BATCH = 64, /* pairs, one for each bit of a mask */
     MAX_FURTHER_KEYS = 3,
-    /* Stretches this long use a further key. The longest may always guess one; others share a few.
-     */
+    /* Stretches this long use a further key. The longest guess their own; others share a few. */
     FURTHER_KEY_MIN = 16,
     ALWAYS_GUESS_FROM = 2048,
     MAX_SHARED_GUESSES = 8,

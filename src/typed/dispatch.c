@@ -30,8 +30,7 @@ static enum snq_isa best_for_cpu(void)
     if (!has_all(saved_state, YMM_STATE) || !__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) ||
         !has_all(ebx, bit_AVX2 | bit_BMI2))
         return SNQ_ISA_PORTABLE;
-    /* VBMI2 goes unused: it rules out the first CPUs with AVX-512, which lower their clock for it.
-     */
+    /* VBMI2 goes unused: it rules out the first AVX-512 CPUs, which slow their clock for it. */
     if (!has_all(saved_state, ZMM_STATE) || !has_all(ebx, bit_AVX512F | bit_AVX512DQ) ||
         !has_all(ecx, bit_AVX512VBMI2))
         return SNQ_ISA_AVX2;

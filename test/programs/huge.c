@@ -1,5 +1,4 @@
-/* Sorts 2^32 + 5 one-byte elements through qsort. It needs 9 GB and minutes, so no suite runs it.
- */
+/* Sorts 2^32 + 5 one-byte elements through qsort. It needs 9 GB, so no suite runs it. */
 #include "patterns.h"
 
 #include <stdio.h>
