@@ -24,9 +24,10 @@ __attribute__((format(printf, 1, 2))) static void say(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): wrong when it checks a file twice */
+    /* NOLINTBEGIN(clang-analyzer-valist.Uninitialized): wrong on a second pass over a file */
     int length =
         vsnprintf(text.bytes + text.used, sizeof text.bytes - text.used, format, arguments);
+    /* NOLINTEND(clang-analyzer-valist.Uninitialized) */
     va_end(arguments);
     if (length > 0)
         text.used = snq_min(text.used + (size_t)length, sizeof text.bytes - 1);

@@ -1,5 +1,4 @@
-/* Promise 8 in tight places. Sanitizers need more stack and system calls, so their builds omit it.
- */
+/* Promise 8 in tight places. Sanitizers need more room, so their builds omit it. */
 #include "arrays.h"
 #include "snqsort.h"
 

@@ -15,4 +15,4 @@ cd build-fuzz
 mkdir -p corpus
 quietly test/fuzz -max_total_time="$seconds" -max_len=256 -len_control=0 -verbosity=0 -print_funcs=0 \
     "$@" corpus
-echo "No difference from libc in $seconds seconds; the corpus has $(find corpus -type f | wc -l) inputs."
+echo "No difference from libc; the corpus has $(find corpus -type f | wc -l) inputs."

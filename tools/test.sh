@@ -36,9 +36,11 @@ test_asan() {
 
 test_tsan() {
     need_to_test
-    # ThreadSanitizer needs its part of the address space free.
-    suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -Dc_args=-g1 -- --wrapper "setarch $(uname -m) -R" \
-        --suite resources --suite comparators
+    # GCC's ThreadSanitizer cannot start under wide address randomisation.
+    local unrandomised=(setarch "$(uname -m)" -R)
+    "${unrandomised[@]}" true 2>/dev/null || unrandomised=(env)
+    suite build-tsan "${sanitized[@]}" -Db_sanitize=thread -Dc_args=-g1 -- \
+        --wrapper "${unrandomised[*]}" --suite resources --suite comparators
 }
 
 test_clang() {

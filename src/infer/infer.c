@@ -20,7 +20,7 @@ static bool try_field(const struct snq_call *call, struct snq_field field,
                       struct snq_refutation *why)
 {
     why->pair.n = 0;
-    why->pairs_confirmed = 0;
+    why->bytes_confirmed = 0;
     if (field.bytes != call->size || field.encoding != SNQ_NATIVE)
         return snq_try_records(call, field, why);
     if (snq_try_numbers(call, field, why))
@@ -48,7 +48,7 @@ static SNQ_NOINLINE struct snq_field try_fresh_guesses(const struct snq_call *ca
         /* Wide keys tie seldom, so foreign low bytes may show only late. */
         const bool is_half = refuted.field.bytes == 8 && guess.field.bytes == 4;
         if (guess.score + LUCKY_PAIRS < refuted.score ||
-            (why->pairs_confirmed > call->n / EARLY_DIVISOR && !is_half))
+            (why->bytes_confirmed > call->n * call->size / EARLY_DIVISOR && !is_half))
             break;
     }
     return (struct snq_field){0};

@@ -9,7 +9,7 @@
 /* Why a guess failed. */
 struct snq_refutation {
     struct snq_sequence pair; /* two elements that the field must not put the other way round */
-    size_t pairs_confirmed;
+    size_t bytes_confirmed;   /* of elements that passed before it */
     char numbers[2][sizeof(uint64_t)]; /* holds the pair when it has no fixed slots */
 };
 

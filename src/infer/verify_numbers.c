@@ -26,7 +26,7 @@ static bool refute(const struct snq_call *call, const char *guessed_first,
                    const char *guessed_second, struct snq_refutation *why)
 {
     const char *earlier = guessed_first < guessed_second ? guessed_first : guessed_second;
-    why->pairs_confirmed = (size_t)(earlier - call->base) / call->size;
+    why->bytes_confirmed = (size_t)(earlier - call->base);
     memcpy(why->numbers[0], guessed_second, call->size);
     memcpy(why->numbers[1], guessed_first, call->size);
     why->pair = (struct snq_sequence){why->numbers[0], sizeof why->numbers[0], 2};

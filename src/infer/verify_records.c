@@ -175,7 +175,7 @@ static bool refute_widely(const struct proof *proof, const uint64_t *order, size
                 first = i;
                 second = i + distance;
             }
-    why->pairs_confirmed = wrong;
+    why->bytes_confirmed = wrong * proof->records.size;
     return refute(&proof->records, order[first], order[second], why);
 }
 

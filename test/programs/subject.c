@@ -1,5 +1,4 @@
-/* An ordinary program, built without snqsort, for the tests of the preload. argv[1] picks a scene.
- */
+/* An ordinary program, built without snqsort, for test_preload.py. argv[1] picks a scene. */
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stddef.h>

@@ -14,8 +14,7 @@
 /* Seeded from SNQSORT_TEST_SEED, or else a constant. */
 extern uint64_t rng;
 
-/* Prints the seed. Exits with Meson's code for a skip if SNQSORT_ISA names a tier this CPU lacks.
- */
+/* Prints the seed. Skips the program if SNQSORT_ISA names a tier that this CPU lacks. */
 void start_tests(void);
 
 #define RUN_TESTS(...)                                                                             \
