@@ -18,6 +18,11 @@ int compare_pointed_to(const void *a, const void *b)
     return compare_by_difference<int>(load<int *>(a), load<int *>(b));
 }
 
+int compare_pointed_to_with_if(const void *a, const void *b)
+{
+    return compare_with_if<int>(load<int *>(a), load<int *>(b));
+}
+
 int compare_indexed(const void *a, const void *b)
 {
     return compare_by_difference<int>(&keys[load<unsigned>(a)], &keys[load<unsigned>(b)]);
@@ -177,12 +182,14 @@ void bench_costly()
 {
     if (!std::setlocale(LC_COLLATE, "en_US.UTF-8"))
         fail("the locale en_US.UTF-8 is missing");
-    Table table("Costly comparators");
+    Table table("Costly and branching comparators");
     for (size_t n : {16, 100, 1000, 10000, 100000}) {
         Race collated = word_pointers(n), slow = int_pointers(n);
         collated.elements_per_round = slow.elements_per_round = 2000;
         table.add("strcoll", against_all<pointer>(collated, collate_words));
         table.add("300 ns", against_all<pointer>(slow, compare_slowly));
+        table.add("pointer to int, with if",
+                  against_all<pointer>(int_pointers(n), compare_pointed_to_with_if));
     }
 }
 
