@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import median
 
 from publish import DOCS, hardware, plot_bars, replace_section, table
+from workloads import WORKLOADS
 
 PAGE = DOCS / "benchmarks.md"
 VECTOR_TIERS = [{"SNQSORT_ISA": "avx2"}, {"SNQSORT_ISA": "avx512"}]
@@ -98,12 +99,11 @@ def plot_headline() -> None:
              for name in ["int", "double", "16-byte record"]]
     sorts += [(f"pointers to {name}s", cell("generic", f"| pointer to {name} | 1,000,000 |", 3))
               for name in ["int", "string"]]
-    programs = ["jq_sort", "ministat", "datamash_median", "datamash_groups", "gnuplot_stats",
-                "make_sort", "datamash_unique", "objdump_d", "zstd_cover", "vim_sort"]
+    gains = {workload.name: cell("programs", f"| {workload.name} |", 4) for workload in WORKLOADS}
     plot_bars("headline", "speed inside qsort, as a multiple of glibc's",
               [(f"1,000,000 {label}", ratio, 0) for label, ratio in sorts]
-              + [(name.replace("_", " "), cell("programs", f"| {name} |", 4), 2)
-                 for name in programs])
+              + [(name.replace("_", " "), gains[name], 2)
+                 for name in sorted(gains, key=lambda name: -gains[name])])
 
 
 def main() -> None:
