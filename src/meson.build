@@ -72,10 +72,20 @@ core_settings = {
   'c_args': core_args,
 }
 
+# The tests build these a second time, to count their work.
+ordering_sources = files(
+  'key/chunks.c',
+  'key/collation.c',
+  'key/order.c',
+  'key/text.c',
+  'key/text_cut.c',
+  'key/text_split.c',
+)
+
 # Each part is [sources, extra flags]; a template is one part for each of its instances.
 parts = {
   'base': [
-    files(
+    ordering_sources + files(
       'base/cpu.c',
       'base/memcheck.c',
       'base/move.c',
@@ -90,12 +100,9 @@ parts = {
       'guess/hints.c',
       'guess/likelihood.c',
       'key/attempt.c',
-      'key/collation.c',
       'key/numbers.c',
-      'key/order.c',
       'key/pairs.c',
       'key/records.c',
-      'key/text.c',
       'key/ties.c',
       'key/top.c',
       'key/trend.c',

@@ -63,6 +63,37 @@ foreach name, program : programs
   endif
 endforeach
 
+# A locale in the build tree, so that strcoll is more than strcmp. Tests skip it where there is none.
+locale_env = {'LOCPATH': meson.current_build_dir()}
+locales = []
+localedef = find_program('localedef', required: false)
+if localedef.found() and import('fs').exists('/usr/share/i18n/locales/en_US') and not meson.is_cross_build()
+  locales += custom_target(
+    output: 'en_US.UTF-8',
+    command: [localedef, '-i', 'en_US', '-f', 'UTF-8', '@OUTPUT@'],
+    build_by_default: true,
+  )
+endif
+
+# Unoptimised or checked code has more blocks to count.
+if plain_build and not get_option('debug')
+  counted_ordering = static_library(
+    'counted_ordering',
+    ordering_sources + generated_headers,
+    include_directories: core_include,
+    c_args: ['-fsanitize-coverage=trace-pc', '-fno-lto'],
+  )
+  text_work = executable(
+    'text_work',
+    'test_text_work.c',
+    c_args: test_args + ['-fno-lto'],
+    objects: counted_ordering.extract_all_objects(recursive: false),
+    link_args: ['-Wl,--wrap=strncmp', '-Wl,--wrap=strncasecmp', '-Wl,--wrap=memcmp'],
+    dependencies: support,
+  )
+  test('text_work', text_work, env: locale_env, depends: locales, suite: 'text_work', timeout: 300)
+endif
+
 if has_tracer
   subdir('trace')
 endif

@@ -47,7 +47,9 @@ static SNQ_NOINLINE uint32_t look_up(uint32_t character)
 static uint32_t other_weights(struct snq_collation *collation, const uint8_t **at)
 {
     uint32_t character = *(*at)++;
-    for (unsigned shift = 8; collation->multibyte && shift < 32 && **at >> 6 == 2; shift += 8)
+    /* The first byte has a leading 1 for each byte, so nothing beyond the character is read. */
+    const unsigned bits = collation->multibyte ? 8 * (8 - snq_bit_width(character ^ 0xff)) : 8;
+    for (unsigned shift = 8; shift < snq_min(bits, 32) && **at >> 6 == 2; shift += 8)
         character |= (uint32_t) * (*at)++ << shift;
     const size_t slot = (*at)[-1] % SNQ_OTHER_CHARACTERS;
     if (collation->others[slot].character != character) {
@@ -72,8 +74,10 @@ SNQ_INLINE size_t byte_count(uint32_t weights)
     return (size_t)(64 - __builtin_clzll((uint64_t)weights << 7 | 1)) / 8;
 }
 
-uint64_t snq_collated_chunk(struct snq_collation *collation, const char *string, size_t depth)
+struct snq_chunk snq_collated_chunk(struct snq_collation *collation, const char *string,
+                                    size_t depth, size_t sure)
 {
+    enum { LONGEST_CHARACTER = 4 };
     const uint8_t *at = (const uint8_t *)string;
     uint64_t bytes = 0;
     size_t filled = 0;
@@ -84,10 +88,44 @@ uint64_t snq_collated_chunk(struct snq_collation *collation, const char *string,
         filled = count - skipped;
         depth -= skipped;
     }
-    while (filled < sizeof bytes && *at) {
+    while (filled < SNQ_CHUNK) {
+        if (SNQ_UNLIKELY(filled >= sure && snq_left_in_page(at - 1) <= LONGEST_CHARACTER))
+            return (struct snq_chunk){__builtin_bswap64(bytes), filled};
+        if (!*at)
+            break;
         const uint32_t weights = next_weights(collation, &at);
         bytes |= (uint64_t)weights << 8 * filled;
         filled += byte_count(weights);
     }
-    return __builtin_bswap64(bytes);
+    return (struct snq_chunk){__builtin_bswap64(bytes), SNQ_CHUNK};
+}
+
+/* A text's weights, one byte at a time. */
+struct weights {
+    const uint8_t *at;
+    uint32_t waiting;
+};
+
+/* Returns 0 at the end. */
+SNQ_INLINE uint8_t next_byte(struct snq_collation *collation, struct weights *weights)
+{
+    while (!weights->waiting && *weights->at)
+        weights->waiting = next_weights(collation, &weights->at);
+    const uint8_t byte = (uint8_t)weights->waiting;
+    weights->waiting >>= 8;
+    return byte;
+}
+
+size_t snq_collated_difference(struct snq_collation *collation, const char *a, const char *b,
+                               size_t bound)
+{
+    struct weights x = {(const uint8_t *)a, 0}, y = {(const uint8_t *)b, 0};
+    for (size_t depth = 0; depth < bound; depth++) {
+        const uint8_t byte = next_byte(collation, &x);
+        if (byte != next_byte(collation, &y))
+            return depth;
+        if (byte == 0)
+            return SNQ_TEXTS_TIE;
+    }
+    return bound;
 }

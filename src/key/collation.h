@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "base/common.h"
+#include "key/column.h"
 
 enum { SNQ_ASCII = 128, SNQ_OTHER_CHARACTERS = 32 };
 
@@ -23,5 +23,8 @@ bool snq_collation_is_plain(void);
 
 void snq_start_collation(struct snq_collation *collation);
 
-/* Eight bytes of a string's weights from `depth`, the first one highest; zeros after the end. */
-uint64_t snq_collated_chunk(struct snq_collation *collation, const char *string, size_t depth);
+/* As snq_chunk_of and snq_first_difference, in bytes of weights. Each reads from the start. */
+struct snq_chunk snq_collated_chunk(struct snq_collation *collation, const char *string,
+                                    size_t depth, size_t sure);
+size_t snq_collated_difference(struct snq_collation *collation, const char *a, const char *b,
+                               size_t bound);

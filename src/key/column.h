@@ -12,9 +12,32 @@ struct snq_text {
     uint8_t order; /* enum snq_text_order */
     bool indirect; /* the value is a pointer to the text */
     bool has_missing;
+    /* It may lack a terminator, and a comparator will order whatever is left as ties. */
+    bool is_traced;
     size_t limit;            /* no text counts beyond this many bytes */
     const uint64_t *lengths; /* or beyond its element's entry here, unless this is null */
 };
+
+enum { SNQ_CHUNK = sizeof(uint64_t) };
+
+/* Eight bytes of a text, the first one highest, and zeros after its end. */
+struct snq_chunk {
+    uint64_t bytes;
+    size_t known; /* under SNQ_CHUNK if the end of a page cut it short; the rest is then zeros */
+};
+
+#define SNQ_TEXTS_TIE SIZE_MAX
+
+/* A load that starts in a text and takes no more than this cannot fault. */
+SNQ_INLINE size_t snq_left_in_page(const void *at)
+{
+#ifdef __aarch64__
+    enum { PAGE = 16 }; /* memory tags cover this much */
+#else
+    enum { PAGE = 4096 };
+#endif
+    return PAGE - (uintptr_t)at % PAGE;
+}
 
 /* Element i's value is at base + i * stride + field.offset: in the array, or in fetched copies. */
 struct snq_column {

@@ -87,38 +87,43 @@ static SNQ_NOINLINE bool read_numbers(const struct sorter *sorter, struct cursor
     return true;
 }
 
-/* Gives the words their next prefixes and advances the cursor. Returns false if all keys tie. */
-static SNQ_NOINLINE bool read_next(const struct sorter *sorter, struct cursor *cursor,
-                                   uint64_t *words, size_t n)
+/* Sorts the words by their next prefixes, and advances the cursor. */
+static SNQ_NOINLINE enum snq_split split(const struct sorter *sorter, struct cursor *cursor,
+                                         uint64_t *words, size_t n)
 {
     while (cursor->column < sorter->columns_end) {
         if (cursor->column->text.order == SNQ_NOT_TEXT) {
-            if (read_numbers(sorter, cursor, words, n))
-                return true;
-            continue;
+            if (!read_numbers(sorter, cursor, words, n))
+                continue;
+            snq_kernel(64)->sort(words, n, NULL);
+            return SNQ_SPLIT;
         }
         const struct snq_text_round round = {cursor->column, sorter->collation, sorter->index_mask,
                                              sorter->index_bits, WORD_BITS - sorter->index_bits};
-        if (snq_read_text(&round, &cursor->depth, words, n))
-            return true;
+        const enum snq_split result = snq_split_texts(&round, &cursor->depth, words, n);
+        if (result == SNQ_SPLIT)
+            return result;
         *cursor = (struct cursor){.column = cursor->column + 1};
+        SNQ_ASSERT(result == SNQ_ALL_TIE || cursor->column == sorter->columns_end);
+        if (result == SNQ_LEFT_TO_COMPARATOR)
+            return result;
     }
-    return false;
+    return SNQ_ALL_TIE;
 }
 
 /* Replaces each prefix by its group's position, so that it differs from those of other rounds. */
-static void label_groups(const struct sorter *sorter, uint64_t *words, size_t n, bool all_tie)
+static void label_groups(const struct sorter *sorter, uint64_t *words, size_t n, enum snq_split how)
 {
-    const uint64_t mask = sorter->index_mask, flag = UINT64_C(1) << WORD_BITS, step = mask + 1;
+    const uint64_t mask = sorter->index_mask, step = mask + 1, room = SNQ_LABEL / 2 - 1;
+    const uint64_t flags = how == SNQ_LEFT_TO_COMPARATOR ? SNQ_UNFINISHED : SNQ_LABEL;
     uint64_t position = (uint64_t)(words - sorter->first_word) << sorter->index_bits;
-    uint64_t label = position & (flag - 1), previous = words[0];
+    uint64_t label = position & room, previous = words[0];
     for (size_t i = 0; i < n; i++, position += step) {
         /* Beyond SNQ_MAX_GROUPED, positions wrap round. Neighbours must differ all the same. */
-        const uint64_t fresh =
-            (position + ((position & (flag - 1)) == label ? step : 0)) & (flag - 1);
-        label = all_tie || snq_same_prefix(mask, previous, words[i]) ? label : fresh;
+        const uint64_t fresh = (position + ((position & room) == label ? step : 0)) & room;
+        label = how != SNQ_SPLIT || snq_same_prefix(mask, previous, words[i]) ? label : fresh;
         previous = words[i];
-        words[i] = flag | label | (previous & mask);
+        words[i] = flags | label | (previous & mask);
     }
 }
 
@@ -174,11 +179,9 @@ static size_t refine_groups(const struct sorter *sorter, const struct cursor *cu
 static void refine(const struct sorter *sorter, struct cursor cursor, uint64_t *words, size_t n)
 {
     while (n > 1) {
-        const bool differ = read_next(sorter, &cursor, words, n);
-        if (differ)
-            snq_kernel(64)->sort(words, n, NULL);
-        label_groups(sorter, words, n, !differ);
+        label_groups(sorter, words, n, split(sorter, &cursor, words, n));
         n = cursor.column < sorter->columns_end ? refine_groups(sorter, &cursor, &words, n) : 0;
+        snq_note_stall(&cursor.depth);
     }
 }
 

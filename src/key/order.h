@@ -6,7 +6,8 @@
  *
  * At first a prefix is the leading bits of a key. Words whose prefixes agree are sorted again by
  * further bits, until the keys end. Afterwards two words have the same prefix exactly if their keys
- * tie. Such words form a "group", and are in input order.
+ * tie. Such words form a "group", and are in input order. Traced texts that are costly to tell
+ * apart may be left as a group too, for the comparator to order.
  */
 #pragma once
 
@@ -14,6 +15,16 @@
 
 /* For more elements than this, different groups may get the same prefix. The order stays exact. */
 #define SNQ_MAX_GROUPED ((size_t)1 << 30)
+
+/* The bits of a prefix that later rounds have replaced, and of such a group left to the comparator.
+ */
+#define SNQ_LABEL (UINT64_C(1) << 62)
+#define SNQ_UNFINISHED (SNQ_LABEL | SNQ_LABEL >> 1)
+
+SNQ_INLINE bool snq_is_unfinished(uint64_t word)
+{
+    return (word & SNQ_UNFINISHED) == SNQ_UNFINISHED;
+}
 
 struct snq_ordering {
     const struct snq_column *columns; /* the keys, the most significant first */

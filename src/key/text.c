@@ -1,94 +1,26 @@
 #include "key/text.h"
 
-#include <ctype.h>
+#include "typed/kernel.h"
+
+#include <string.h>
+#include <strings.h>
 
 enum {
-    CHUNK = sizeof(uint64_t),
-/* A load that starts in a text and stays within one block of this size cannot fault. */
-#ifdef __aarch64__
-    SAFE_BLOCK = 16, /* memory tags cover this much */
-#else
-    SAFE_BLOCK = 4096,
-#endif
     PREFETCH_DISTANCE = 16,
     SAMPLED_TEXTS = 16,
+    /* From this many bytes on, a call to libc checks a common prefix sooner than our own loop. */
+    LONG_PREFIX = 48,
+    /* The search for a common prefix ends once it has read this much of each text in vain. */
+    WASTED_BYTES_EACH = 32,
+    /* One round that splits badly is ordinary: most paths start with /usr. */
+    STALLS_BEFORE_PIVOT = 2,
+    /*
+     * Merging a few long texts reads them hardly more often than ordering and verifying would. So a
+     * group under this size is left to the comparator, if it agrees on this many further bytes.
+     */
+    FEW_TEXTS = 64,
+    LONG_AGREEMENT = 256,
 };
-
-/* The first byte becomes the lowest. It may read beyond the text, so no sanitizer may watch. */
-__attribute__((no_sanitize("address", "thread"))) static inline uint64_t load_chunk(const char *at)
-{
-    const uint64_t bytes = *(const snq_any64 *)at;
-    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
-}
-
-static SNQ_NOINLINE uint64_t load_carefully(const char *at, size_t count, bool ends_at_zero)
-{
-    uint64_t bytes = 0;
-    for (size_t i = 0; i < snq_min(count, CHUNK) && (!ends_at_zero || at[i]); i++)
-        bytes |= (uint64_t)(uint8_t)at[i] << 8 * i;
-    return bytes;
-}
-
-SNQ_INLINE uint64_t fold_case(uint64_t bytes)
-{
-    uint64_t folded = 0;
-    SNQ_UNROLL
-    for (unsigned shift = 0; shift < 64; shift += 8)
-        folded |= (uint64_t)(uint8_t)tolower((uint8_t)(bytes >> shift)) << shift;
-    return folded;
-}
-
-struct text {
-    const char *start;
-    size_t length; /* at most */
-};
-
-SNQ_INLINE struct text text_of(const struct snq_column *column, uint64_t index)
-{
-    const size_t limit = column->text.limit;
-    return (struct text){snq_text_at(column, index),
-                         column->text.lengths && column->text.lengths[index] < limit
-                             ? (size_t)column->text.lengths[index]
-                             : limit};
-}
-
-/* Eight bytes from `depth`, the first one highest, and zeros after the end. No earlier one is 0. */
-SNQ_INLINE uint64_t chunk_of(struct text text, size_t depth, enum snq_text_order order,
-                             struct snq_collation *collation)
-{
-    if (order == SNQ_STRCOLL)
-        return snq_collated_chunk(collation, text.start, depth);
-    if (depth >= text.length)
-        return 0;
-    const char *at = text.start + depth;
-    const size_t count = text.length - depth;
-    uint64_t bytes;
-    if (SNQ_UNLIKELY((uintptr_t)at % SAFE_BLOCK > SAFE_BLOCK - CHUNK)) {
-        bytes = load_carefully(at, count, order != SNQ_MEMCMP);
-    } else {
-        bytes = load_chunk(at) & UINT64_MAX >> 8 * (CHUNK - snq_min(count, CHUNK));
-        bytes = order == SNQ_MEMCMP ? bytes : snq_up_to_zero(bytes);
-    }
-    return __builtin_bswap64(order == SNQ_STRCASECMP ? fold_case(bytes) : bytes);
-}
-
-#define NO_DIFFERENCE SIZE_MAX
-
-/* Where two texts first differ. Once that is known to be `bound` or later, it returns `bound`. */
-SNQ_INLINE size_t first_difference(struct text a, struct text b, size_t depth, size_t bound,
-                                   enum snq_text_order order, struct snq_collation *collation)
-{
-    for (const size_t end = snq_min(snq_max(a.length, b.length), bound); depth < end;
-         depth += CHUNK) {
-        const uint64_t chunk = chunk_of(a, depth, order, collation);
-        const uint64_t difference = chunk ^ chunk_of(b, depth, order, collation);
-        if (difference)
-            return snq_min(depth + (size_t)__builtin_clzll(difference) / 8, bound);
-        if (order != SNQ_MEMCMP && (uint8_t)chunk == 0)
-            break;
-    }
-    return bound;
-}
 
 SNQ_INLINE void prefetch_text(const struct snq_column *column, uint64_t mask, const uint64_t *words,
                               size_t i, size_t n, size_t depth)
@@ -100,41 +32,82 @@ SNQ_INLINE void prefetch_text(const struct snq_column *column, uint64_t mask, co
     }
 }
 
-SNQ_INLINE bool read_as(const struct snq_text_round *round, struct snq_text_depth *depth,
-                        uint64_t *words, size_t n, enum snq_text_order order)
+/* Whether a text agrees from `from` to `to` with the first one, which has no terminator there. */
+SNQ_INLINE bool agrees(struct snq_span first, struct snq_span text, size_t from, size_t to,
+                       enum snq_text_order order, struct snq_collation *collation)
 {
-    const struct snq_column column = *round->column;
-    const uint64_t mask = round->index_mask, flip = column.field.descending ? UINT64_MAX : 0;
-    const struct text first = text_of(&column, words[0] & mask);
+    if (to - from < LONG_PREFIX || order == SNQ_STRCOLL || snq_min(first.length, text.length) < to)
+        return snq_first_difference(first, text, from, to, order, collation) >= to;
+    const char *a = first.start + from, *b = text.start + from;
+    return (order == SNQ_MEMCMP   ? memcmp(a, b, to - from)
+            : order == SNQ_STRCMP ? strncmp(a, b, to - from)
+                                  : strncasecmp(a, b, to - from)) == 0;
+}
+
+enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN };
+
+/*
+ * Estimates the common prefix from a few texts. The main pass checks the estimate while it reads
+ * what follows, and starts again if the estimate was too long.
+ */
+SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_text_depth *depth,
+                                size_t bound, uint64_t *words, size_t n, enum snq_text_order order)
+{
+    const struct snq_column column = *shared->column;
+    struct snq_text_round round = *shared;
+    round.column = &column;
+    const uint64_t mask = round.index_mask;
+    const struct snq_span first = snq_span_of(&column, words[0] & mask);
     const size_t from = depth->agreed, earliest = from + depth->read;
-    /* A few texts mostly show where all differ, so that one pass can check that and read on. */
-    size_t common = NO_DIFFERENCE, checked = 1;
+    const size_t sure = column.text.is_traced ? 1 : SNQ_CHUNK;
+    size_t common = bound, checked = 1, at = 0;
+    uint64_t wasted = 0;
     for (size_t trusted = SAMPLED_TEXTS, done = 0; done < n; trusted = n) {
-        for (; checked < n && common > earliest && (checked < trusted || common == NO_DIFFERENCE);
+        for (; checked < n && common > earliest && (checked < trusted || common == bound);
              checked++) {
             prefetch_text(&column, mask, words, checked, n, from);
-            common = first_difference(first, text_of(&column, words[checked] & mask), from, common,
-                                      order, round->collation);
+            const struct snq_span text = snq_span_of(&column, words[checked] & mask);
+            at = snq_first_difference(first, text, from, common, order, round.collation);
+            if (at < common && common < bound &&
+                (wasted += (uint64_t)(common - at) * (checked - 1)) / WASTED_BYTES_EACH > n)
+                return TOO_UNEVEN;
+            common = snq_min(common, at);
         }
-        if (common == NO_DIFFERENCE)
-            return false;
-        const unsigned unused_bits = 64 - round->prefix_bits, index_bits = round->index_bits;
-        const size_t sure = common > earliest ? checked : n;
+        if (common == bound)
+            return at == SNQ_TEXTS_TIE ? ALL_TIE : ALL_AGREE_TO_BOUND;
+        const size_t unchecked = common > earliest ? checked : n;
         for (done = 0; done < n; done++) {
             prefetch_text(&column, mask, words, done, n, common);
             const uint64_t index = words[done] & mask;
-            const struct text text = text_of(&column, index);
-            if (done >= sure &&
-                first_difference(first, text, from, common, order, round->collation) < common)
+            const struct snq_span text = snq_span_of(&column, index);
+            if (done >= unchecked && !agrees(first, text, from, common, order, round.collation))
                 break;
-            words[done] = (chunk_of(text, common, order, round->collation) ^ flip) >>
-                              unused_bits << index_bits |
-                          index;
+            const struct snq_chunk chunk = snq_chunk_of(text, common, sure, order, round.collation);
+            words[done] = snq_word_for(&round, chunk.bytes, index);
+            if (SNQ_UNLIKELY(chunk.known < SNQ_CHUNK) && 8 * chunk.known < round.prefix_bits)
+                words[done] |= SNQ_CUT;
         }
         checked = snq_max(checked, done);
     }
-    *depth = (struct snq_text_depth){common, true, (uint8_t)(round->prefix_bits / 8)};
-    return true;
+    depth->agreed = common;
+    depth->read = (uint8_t)(round.prefix_bits / 8);
+    return READ;
+}
+
+static SNQ_NOINLINE enum reading read_next_bytes(const struct snq_text_round *round,
+                                                 struct snq_text_depth *depth, size_t bound,
+                                                 uint64_t *words, size_t n)
+{
+    switch (round->column->text.order) {
+    case SNQ_MEMCMP:
+        return read_as(round, depth, bound, words, n, SNQ_MEMCMP);
+    case SNQ_STRCMP:
+        return read_as(round, depth, bound, words, n, SNQ_STRCMP);
+    case SNQ_STRCASECMP:
+        return read_as(round, depth, bound, words, n, SNQ_STRCASECMP);
+    default:
+        return read_as(round, depth, bound, words, n, SNQ_STRCOLL);
+    }
 }
 
 enum presence { BEFORE_ALL, PRESENT, AFTER_ALL };
@@ -151,35 +124,54 @@ static void set_missing_apart(const struct snq_text_round *round, uint64_t *word
         const uint64_t index = words[i] & round->index_mask;
         words[i] = (uint64_t)presence_of(round->column, index) << round->index_bits | index;
     }
+    snq_kernel(64)->sort(words, n, NULL);
 }
 
-bool snq_read_text(const struct snq_text_round *round, struct snq_text_depth *depth,
-                   uint64_t *words, size_t n)
+enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_text_depth *depth,
+                               uint64_t *words, size_t n)
 {
-    SNQ_ASSERT(round->prefix_bits >= 8);
-    if (round->column->text.has_missing && !depth->started) {
+    const struct snq_text *text = &round->column->text;
+    if (text->has_missing && !depth->started) {
         set_missing_apart(round, words, n);
-        return depth->started = true;
+        depth->started = true;
+        return SNQ_SPLIT;
     }
-    if (round->column->text.has_missing &&
-        presence_of(round->column, words[0] & round->index_mask) != PRESENT)
-        return false;
-    switch (round->column->text.order) {
-    case SNQ_MEMCMP:
-        return read_as(round, depth, words, n, SNQ_MEMCMP);
-    case SNQ_STRCMP:
-        return read_as(round, depth, words, n, SNQ_STRCMP);
-    case SNQ_STRCASECMP:
-        return read_as(round, depth, words, n, SNQ_STRCASECMP);
-    default:
-        return read_as(round, depth, words, n, SNQ_STRCOLL);
+    if (text->has_missing && presence_of(round->column, words[0] & round->index_mask) != PRESENT)
+        return SNQ_ALL_TIE;
+    if (depth->pivot) {
+        /* The texts of a group all left the pivot's at one place, so any of them shows where. */
+        depth->agreed = snq_texts_differ_at(round, depth->pivot - 1, words[0], depth->agreed,
+                                            depth->agreed + snq_reach_of_pivot(round));
+        depth->pivot = 0;
+        if (depth->agreed == SNQ_TEXTS_TIE)
+            return SNQ_ALL_TIE;
     }
+    const bool is_stuck = depth->stalled_last && depth->stalls >= STALLS_BEFORE_PIVOT;
+    const bool is_few = text->is_traced && n < FEW_TEXTS;
+    depth->stalled_last = false;
+    /* Pivots stall about once for each halving of a group, unless the input is built against them.
+     */
+    if (is_stuck && depth->stalls > round->index_bits + STALLS_BEFORE_PIVOT)
+        return text->is_traced ? SNQ_LEFT_TO_COMPARATOR
+                               : snq_split_by_comparing(round, depth->agreed, words, n);
+    const size_t bound = is_few ? depth->agreed + LONG_AGREEMENT : SNQ_TEXTS_TIE;
+    const enum reading reading =
+        is_stuck ? TOO_UNEVEN : read_next_bytes(round, depth, bound, words, n);
+    if (reading == ALL_TIE || reading == ALL_AGREE_TO_BOUND)
+        return reading == ALL_TIE ? SNQ_ALL_TIE : SNQ_LEFT_TO_COMPARATOR;
+    if (reading == TOO_UNEVEN)
+        snq_split_at_pivot(round, depth, words, n);
+    snq_kernel(64)->sort(words, n, NULL);
+    if (SNQ_UNLIKELY(words[n - 1] & SNQ_CUT))
+        snq_place_cut_words(round, depth->agreed, words, n);
+    return SNQ_SPLIT;
 }
 
 uint64_t snq_leading_text(const struct snq_column *column, uint64_t index)
 {
     SNQ_ASSERT(column->text.order == SNQ_MEMCMP || column->text.order == SNQ_STRCMP);
-    const struct text text = text_of(column, index);
-    return column->text.order == SNQ_MEMCMP ? chunk_of(text, 0, SNQ_MEMCMP, NULL)
-                                            : chunk_of(text, 0, SNQ_STRCMP, NULL);
+    const struct snq_span text = snq_span_of(column, index);
+    return column->text.order == SNQ_MEMCMP
+               ? snq_chunk_of(text, 0, SNQ_CHUNK, SNQ_MEMCMP, NULL).bytes
+               : snq_chunk_of(text, 0, SNQ_CHUNK, SNQ_STRCMP, NULL).bytes;
 }

@@ -1,15 +1,31 @@
-/* Reads text a few bytes at a time, as the prefixes of the words that order.c sorts. */
+/*
+ * One round of sorting words by their texts. Each round splits a group into smaller ones, in one of
+ * three ways, so that the whole sort reads little more than the bytes that tell the texts apart:
+ *
+ *     text.c        by the next few bytes after what all have in common; the usual way
+ *     text_split.c  by how far each agrees with one of them, where that splits badly
+ *     text_split.c  by comparisons, where that has kept failing too
+ */
 #pragma once
 
-#include "key/collation.h"
-#include "key/column.h"
+#include "key/chunks.h"
 
 /* How far the texts of some words are known to agree. It starts as zeros. */
 struct snq_text_depth {
     size_t agreed; /* bytes; for SNQ_STRCOLL, bytes of weights */
+    size_t pivot;  /* the element that the last round measured against, plus one; or 0 */
     bool started;  /* missing texts have been set apart */
     uint8_t read;  /* further bytes that the last prefixes held, and which may hold a terminator */
+    /* Rounds that left over half their words in the group that these came from. */
+    uint8_t stalls;
+    bool stalled_last;
 };
+
+SNQ_INLINE void snq_note_stall(struct snq_text_depth *depth)
+{
+    depth->stalls = (uint8_t)snq_min(depth->stalls + 1U, UINT8_MAX);
+    depth->stalled_last = true;
+}
 
 struct snq_text_round {
     const struct snq_column *column;
@@ -18,12 +34,44 @@ struct snq_text_round {
     unsigned index_bits, prefix_bits;
 };
 
-/*
- * Skips what all n texts have in common, and makes each word's prefix from what follows. Returns
- * false, with the words unchanged, if all the texts tie.
- */
-bool snq_read_text(const struct snq_text_round *round, struct snq_text_depth *depth,
-                   uint64_t *words, size_t n);
+enum snq_split {
+    SNQ_SPLIT,
+    /* With these two, the words are in the order that they had. */
+    SNQ_ALL_TIE,
+    SNQ_LEFT_TO_COMPARATOR,
+};
 
-/* The first eight bytes of an element's text, the first one highest. Not for SNQ_STRCOLL. */
+/* Gives the words new prefixes, and sorts them. */
+enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_text_depth *depth,
+                               uint64_t *words, size_t n);
+
+/* The first eight bytes of a terminated text, the first one highest. Not for SNQ_STRCOLL. */
 uint64_t snq_leading_text(const struct snq_column *column, uint64_t index);
+
+/* What text.c calls in text_split.c and text_cut.c. */
+
+/* Where two elements' texts first differ, as snq_first_difference has it. */
+size_t snq_texts_differ_at(const struct snq_text_round *round, uint64_t a, uint64_t b, size_t depth,
+                           size_t bound);
+
+/* The greatest distance from `agreed` that a prefix can tell of. */
+size_t snq_reach_of_pivot(const struct snq_text_round *round);
+
+void snq_split_at_pivot(const struct snq_text_round *round, struct snq_text_depth *depth,
+                        uint64_t *words, size_t n);
+
+enum snq_split snq_split_by_comparing(const struct snq_text_round *round, size_t depth,
+                                      uint64_t *words, size_t n);
+
+/* Marks a word whose prefix was cut short by the end of a page. Such words sort last. */
+#define SNQ_CUT (UINT64_C(1) << 62)
+
+SNQ_INLINE uint64_t snq_word_for(const struct snq_text_round *round, uint64_t bytes, uint64_t index)
+{
+    const uint64_t flip = round->column->field.descending ? UINT64_MAX : 0;
+    return (bytes ^ flip) >> (64 - round->prefix_bits) << round->index_bits | index;
+}
+
+/* Moves the marked words at the end of sorted ones to their places. */
+void snq_place_cut_words(const struct snq_text_round *round, size_t depth, uint64_t *words,
+                         size_t n);

@@ -87,15 +87,16 @@ enum snq_verdict snq_settle_group(const struct snq_proof *proof, uint64_t *words
     struct snq_attempt *attempt = proof->attempt;
     struct snq_tie_record *record = &attempt->ties[level];
     const struct snq_subset group = {attempt->call, proof->index_mask, words, n};
-    if (n > ALWAYS_MERGED) {
-        if (follows_trend(record, &group) ||
-            (has_several(record->signs) && sort_by_further_key(proof, &group, level)))
-            return SNQ_AGREED;
-        if (is_too_long_to_merge(attempt, n))
-            return SNQ_UNPROVEN;
-    }
+    /* The keys of an unfinished group differ, so its answers say nothing about ties. */
+    const bool ties = !snq_is_unfinished(words[0]);
+    if (n > ALWAYS_MERGED && ties &&
+        (follows_trend(record, &group) ||
+         (has_several(record->signs) && sort_by_further_key(proof, &group, level))))
+        return SNQ_AGREED;
+    if (is_too_long_to_merge(attempt, n))
+        return SNQ_UNPROVEN;
     const unsigned signs = snq_merge_subset(&group, proof->spare, proof->spare_count);
-    return signs ? note_merges(attempt, level, signs) : SNQ_UNPROVEN;
+    return !signs ? SNQ_UNPROVEN : ties ? note_merges(attempt, level, signs) : SNQ_AGREED;
 }
 
 SNQ_INLINE bool same_bytes(const char *a, const char *b, size_t size)
@@ -142,13 +143,22 @@ static enum snq_verdict settle_marked(const struct snq_proof *proof, uint64_t *w
     return SNQ_AGREED;
 }
 
+static bool any_unfinished(const uint64_t *words, size_t count)
+{
+    uint64_t both = 0;
+    for (size_t i = 0; i < count; i++)
+        both |= words[i] & words[i] << 1;
+    return both & SNQ_LABEL;
+}
+
 enum snq_verdict snq_settle_groups(const struct snq_proof *proof, uint64_t *words, uint64_t tied,
                                    unsigned level)
 {
     if (are_all_identical(proof, words, tied))
         return SNQ_AGREED;
     /* Most ties stay in input order, until the comparator has shown otherwise. */
-    if ((proof->attempt->ties[level].signs & SNQ_POSITIVE) || !(tied & tied >> 1))
+    if ((proof->attempt->ties[level].signs & SNQ_POSITIVE) || !(tied & tied >> 1) ||
+        any_unfinished(words, snq_bit_width(tied)))
         return settle_marked(proof, words, tied, tied, level);
     const struct snq_subset groups = {proof->attempt->call, proof->index_mask, words,
                                       snq_bit_width(tied) + 1};

@@ -202,6 +202,7 @@ static struct snq_column column_for(const struct fetcher *fetcher)
                                     .indirect = key->function,
                                     .has_missing = search->yields &
                                                    (1U << SNQ_BEFORE_PIVOT | 1U << SNQ_AFTER_PIVOT),
+                                    .is_traced = true,
                                     .limit = has_limit ? (size_t)key->length : SIZE_MAX,
                                     .lengths = fetch->lengths};
     if (search->text.base) {

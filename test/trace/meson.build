@@ -9,6 +9,7 @@ execute_only = shared_library(
 expects_traces = '-DEXPECTS_TRACES=@0@'.format((get_option('b_sanitize') == 'none').to_int())
 trace_programs = {
   'traps': [['test_traps.c'], [declare_dependency(link_with: execute_only, compile_args: expects_traces)]],
+  'page_ends': [['test_page_ends.c'], [declare_dependency(compile_args: expects_traces)]],
   'instructions': [['test_instructions.c', 'native.c'], []],
 }
 zydis = cc.find_library('Zydis', has_headers: 'Zydis/Zydis.h', required: false)
@@ -19,7 +20,7 @@ else
 endif
 foreach name, program : trace_programs
   runner = executable(name, program[0], c_args: test_args, dependencies: [support, program[1]])
-  test(name, runner, suite: ['trace', name], timeout: 300)
+  test(name, runner, env: locale_env, depends: locales, suite: ['trace', name], timeout: 300)
 endforeach
 
 if plain_build and not get_option('b_lto')
