@@ -15,7 +15,9 @@ launcher_sources = files(
   'launcher/inspect.c',
   'launcher/library.c',
   'launcher/main.c',
+  'launcher/orphans.c',
   'launcher/supervise.c',
   'launcher/watch.c',
+  'launcher/witness.c',
   'report.c',
 )

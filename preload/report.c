@@ -192,6 +192,16 @@ static void say_check(FILE *out, const struct snq_tally *tally)
                 snq_sum(tally, SNQ_SAME), checks, plural(checks));
 }
 
+static void say_orphans(FILE *out, bool check)
+{
+    fprintf(
+        out,
+        "  processes were still running when the command ended, and from then on were not %s\n"
+        "  to watch them, keep the program in the foreground, or run it without snqsort-run as\n"
+        "    LD_PRELOAD=libsnqsort.so.0 %sSNQSORT_REPORT_FILE=FILE PROGRAM\n",
+        check ? "counted or checked" : "counted", check ? "SNQSORT_CHECK=1 " : "");
+}
+
 static void compose(FILE *out, const struct snq_tally *tally, struct snq_report_request request)
 {
     char heading[CELL_SIZE];
@@ -204,7 +214,10 @@ static void compose(FILE *out, const struct snq_tally *tally, struct snq_report_
                 plural(tally->programs - 1));
     const uint64_t calls = snq_sum(tally, SNQ_CALLS), returned = snq_sum(tally, SNQ_RETURNED);
     if (calls == 0) {
-        fputs(tally->programs ? ", never called qsort\n" : ", never loaded the library\n", out);
+        fputs(request.has_orphans ? ", no call of qsort so far\n"
+              : tally->programs   ? ", never called qsort\n"
+                                  : ", never loaded the library\n",
+              out);
         return;
     }
     fputc('\n', out);
@@ -239,6 +252,8 @@ bool snq_report(int descriptor, const struct snq_tally *tally, struct snq_report
     /* Numbers are printed alike whatever locale the program chose. */
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), programs = uselocale(plain);
     compose(out, tally, request);
+    if (request.has_orphans)
+        say_orphans(out, request.check);
     uselocale(programs);
     if (plain)
         freelocale(plain);

@@ -6,7 +6,8 @@
 struct snq_report_request {
     const char *subject;
     bool table, check;
-    uint64_t run_ns; /* CPU time, with all that watching added to it */
+    uint64_t run_ns;  /* CPU time, with all that watching added to it */
+    bool has_orphans; /* some of the command's processes are still running */
 };
 
 uint64_t snq_sum(const struct snq_tally *tally, enum snq_count count);

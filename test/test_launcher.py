@@ -7,9 +7,18 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from running import BUILD, CONSUMER, LAUNCHER, LIBRARY, SUBJECT, InTemporaryFolder, run
+from running import BUILD, CONSUMER, LAUNCHER, LIBRARY, SUBJECT, TESTS, InTemporaryFolder, run
 
 EMPTY = "int main(void) { return 0; }"
+
+
+def children_of(parent):
+    def is_child(process):
+        try:
+            return f"PPid:\t{parent}\n" in (process / "status").read_text(errors="replace")
+        except OSError:  # it has ended
+            return False
+    return [int(process.name) for process in Path("/proc").glob("[0-9]*") if is_child(process)]
 
 
 class Launcher(InTemporaryFolder):
@@ -119,6 +128,115 @@ class Launcher(InTemporaryFolder):
             self.skipTest("this process may not gain privileges")
         done = run(program, SNQSORT_REPORT="1", SNQSORT_INFER="0")
         self.assertEqual((done.stderr, done.returncode), ("", 0))
+
+
+class Signals(InTemporaryFolder):
+    """Each arrives once. The program prints a line for each, and ends when its input does."""
+
+    def start(self, *before, leaves_group=False):
+        program = self.compile(TESTS / "programs/signal_counter.c")
+        self.process = subprocess.Popen(
+            [*before, LAUNCHER, "--report", program, *(["leave"] if leaves_group else [])],
+            text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+            start_new_session=True)
+        self.addCleanup(self.process.kill)
+        self.assertEqual(self.process.stdout.readline(), "ready\n")
+        return self.process.pid
+
+    def assert_arrives(self, number):
+        self.assertEqual(self.process.stdout.readline(), f"{int(number)}\n")
+
+    def assert_no_more(self, launcher):
+        # The launcher takes lower numbers first, so this one comes after any that it still holds.
+        os.kill(launcher, signal.SIGRTMAX)
+        self.assert_arrives(signal.SIGRTMAX)
+
+    def finish(self):
+        self.assertEqual(self.process.communicate(timeout=30)[0], "")
+
+    def test_sent_to_the_group_or_to_the_launcher(self):
+        for leaves_group in [False, True]:
+            launcher = self.start(leaves_group=leaves_group)
+            for number in [signal.SIGTERM, signal.SIGINT, signal.SIGCONT, signal.SIGRTMIN]:
+                for send in [os.killpg, os.kill, os.killpg]:
+                    send(launcher, number)
+                    self.assert_arrives(number)
+                    self.assert_no_more(launcher)
+            self.finish()
+
+    def test_queued_signals_keep_their_count(self):
+        launcher = self.start()
+        for send in [os.kill, os.killpg, os.kill] * 20:
+            send(launcher, signal.SIGRTMIN)
+        for _ in range(60):
+            self.assert_arrives(signal.SIGRTMIN)
+        self.assert_no_more(launcher)
+        self.finish()
+
+    def test_sent_by_timeout_to_both(self):
+        timeout = self.start("timeout", "100")
+        os.kill(timeout, signal.SIGALRM)
+        self.assert_arrives(signal.SIGTERM)
+        self.assert_arrives(signal.SIGCONT)  # timeout follows up with this one
+        self.assert_no_more(children_of(timeout)[0])
+        self.finish()
+
+    def test_a_stopped_job_goes_on_once(self):
+        launcher = self.start()
+        os.killpg(launcher, signal.SIGSTOP)
+        os.waitpid(launcher, os.WUNTRACED)
+        os.killpg(launcher, signal.SIGCONT)
+        self.assert_arrives(signal.SIGCONT)
+        self.assert_no_more(launcher)
+        self.finish()
+
+    def test_a_stop_is_not_passed_on_after_the_job_went_on(self):
+        launcher = self.start()
+        os.killpg(launcher, signal.SIGTSTP)
+        self.assert_arrives(signal.SIGTSTP)
+        os.killpg(launcher, signal.SIGCONT)
+        self.assert_arrives(signal.SIGCONT)
+        self.assert_no_more(launcher)
+        self.finish()
+
+    def test_only_the_launcher_bears_its_name(self):
+        launcher = self.start()
+        self.assert_no_more(launcher)
+        names = [Path(f"/proc/{pid}/{part}").read_text()
+                 for pid in children_of(launcher) for part in ["comm", "cmdline"]]
+        self.assertEqual((len(names), [name for name in names if "snqsort-run" in name]), (4, []))
+        self.finish()
+
+
+class Orphans(InTemporaryFolder):
+    def run_daemon(self, first="true"):
+        """Its child runs until the launcher has ended."""
+        reading, writing = os.pipe()
+        with open(reading), open(writing, "w"):
+            return subprocess.run(
+                [LAUNCHER, "--error-exitcode=3", "sh", "-c",
+                 f"{first}; setsid cat /dev/fd/{reading} >/dev/null 2>&1 &"],
+                pass_fds=[reading], capture_output=True, text=True, timeout=60, check=False)
+
+    def test_a_daemon_is_said_to_be_uncounted_and_does_not_pass(self):
+        done = self.run_daemon()
+        self.assertRegex(done.stderr, r"(?s)still running.*not counted.*SNQSORT_REPORT_FILE=")
+        self.assertNotIn("never", done.stderr)
+        self.assertEqual(done.returncode, 3)
+
+    def test_sorts_before_the_fork_are_reported(self):
+        done = self.run_daemon(SUBJECT)
+        self.assertRegex(done.stderr, r"(?s)2 of 2 calls.*still running")
+        self.assertEqual(done.returncode, 3)
+
+    def test_orphans_that_have_ended_are_counted(self):
+        done = run(LAUNCHER, "--error-exitcode=3", "sh", "-c", '("$0" &) | cat', SUBJECT)
+        self.assertIn("2 of 2 calls", done.stderr)
+        self.assertNotIn("still running", done.stderr)
+
+    def test_the_shells_own_children_are_no_orphans(self):
+        done = run("bash", "-c", 'exec "$0" --report true 2> >(cat)', LAUNCHER)
+        self.assertRegex(done.stdout, r"never called qsort\n\Z")
 
 
 if __name__ == "__main__":

@@ -150,6 +150,14 @@ class Check(InTemporaryFolder):
         self.assertRegex(text, r"the whole run is [\d.]+x as fast")
         self.assertRegex(text, r"by_value .* [\d.]+x\n.*sorting_inside .* -\n")
 
+    def test_the_headline_gain_follows_from_the_rows(self):
+        text = report("--check", SUBJECT, "nested")
+        run_ms, gain = map(float, re.search(r"of ([\d.]+) ms.* is ([\d.]+)x", text).groups())
+        rows = re.findall(r" ([\d.]+) +([\d.]+) +(?:[\d.]+x|-)\n", text)
+        saved_ms = sum(float(libc) - float(ours) for ours, libc in rows)
+        self.assertEqual(len(rows), 2)
+        self.assertAlmostEqual(gain, (run_ms + saved_ms) / run_ms, delta=0.01 + gain * 0.1 / run_ms)
+
     def test_a_static_program_is_said_to_be_unchecked(self):
         text = run(self.compile(*CONSUMER, ARCHIVE, "-static"), SNQSORT_CHECK="1").stderr
         self.assertIn("1 call not checked: libc is linked statically", text)

@@ -24,7 +24,8 @@ static const char usage[] =
     "  --report-file=PATH  write that report to PATH instead of standard error\n"
     "  --check             also run libc's qsort on each call, keep its result, and\n"
     "                      report any difference and the gain\n"
-    "  --error-exitcode=N  check, and exit with N if any result differed\n"
+    "  --error-exitcode=N  check, and exit with N if any result differed, or if\n"
+    "                      processes outlived the command and so went unchecked\n"
     "  --help              show this text\n"
     "  --version           show the version\n";
 

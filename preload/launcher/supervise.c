@@ -1,8 +1,11 @@
 #include "supervise.h"
 
 #include "errors.h"
+#include "orphans.h"
+#include "witness.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -10,6 +13,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 static uint64_t nanoseconds(struct timeval time)
@@ -17,56 +21,116 @@ static uint64_t nanoseconds(struct timeval time)
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_usec * 1000;
 }
 
-static void pass_on(const siginfo_t *signal, pid_t child)
+static bool is_stop(int number)
 {
-    /* The terminal signals the whole group, the child included; a hang-up, only a session's leader.
-     */
-    const bool reached_child = signal->si_code == SI_KERNEL && signal->si_signo != SIGALRM &&
-                               !(signal->si_signo == SIGHUP && getsid(0) == getpid());
-    if (!reached_child && signal->si_pid != child && signal->si_signo != SIGCHLD)
-        kill(child, signal->si_signo);
+    return number == SIGTSTP || number == SIGTTIN || number == SIGTTOU;
 }
 
-/* The shell sees the job stop only if we stop too. */
-static void stop_too(pid_t child)
+/* A stop cancels a waiting SIGCONT, and the reverse. The witness then no longer has the first. */
+static bool is_cancelled(int number)
 {
-    raise(SIGSTOP);
-    kill(child, SIGCONT);
+    sigset_t waiting;
+    sigpending(&waiting);
+    for (int other = 1; other < SIGRTMIN; other++)
+        if (sigismember(&waiting, other) &&
+            ((number == SIGCONT && is_stop(other)) || (other == SIGCONT && is_stop(number))))
+            return true;
+    return false;
 }
 
-struct ending supervise(void (*start)(char **command), char **command)
+/* A signal that went to our whole group has reached the command already. */
+static void pass_on(const siginfo_t *signal, pid_t child, struct witness witness)
+{
+    /* timeout(1) signals its child and then its group, which must count as one signal. */
+    enum { SAME_OCCASION_NS = 20000000 };
+    const int number = signal->si_signo;
+    const bool is_queued = number >= SIGRTMIN;
+    if (number == SIGCHLD)
+        return;
+    if (!is_queued)
+        nanosleep(&(struct timespec){0, SAME_OCCASION_NS}, NULL);
+    const bool went_to_group = witness_has_had(witness, signal);
+    if (went_to_group && !is_queued) { /* our own copy of the second may be waiting */
+        sigset_t only;
+        sigemptyset(&only);
+        sigaddset(&only, number);
+        sigtimedwait(&only, NULL, &(struct timespec){0});
+    }
+    if (signal->si_pid == child || is_cancelled(number) ||
+        (went_to_group && getpgid(child) == getpgrp()))
+        return;
+    if (signal->si_code == SI_QUEUE)
+        sigqueue(child, number, signal->si_value);
+    else
+        kill(child, number);
+}
+
+/* The child waits for a byte through `*gate`. The signals stay blocked in the launcher. */
+static pid_t start_child(void (*start)(char **command), char **command, int *gate)
 {
     sigset_t all, inherited_mask;
     struct sigaction inherited_action;
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, &inherited_mask);
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_action);
-    const pid_t child = fork();
+    int ends[2];
+    const pid_t child = pipe2(ends, O_CLOEXEC) == 0 ? fork() : -1;
     if (child < 0)
         fail(LAUNCHER_FAILED, "cannot start a process: %s", strerror(errno));
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that cannot be passed on */
+        close(ends[1]);
+        if (read(ends[0], &(char){0}, 1) != 1)
+            _exit(LAUNCHER_FAILED);
         sigaction(SIGCHLD, &inherited_action, NULL);
         sigprocmask(SIG_SETMASK, &inherited_mask, NULL);
         start(command);
     }
-    /* The other ends of pipes must see it when the command closes them. */
-    close(STDIN_FILENO);
-    close(STDOUT_FILENO);
-    for (;;) {
+    close(ends[0]);
+    *gate = ends[1];
+    return child;
+}
+
+static struct ending wait_for(pid_t child, struct witness witness,
+                              const struct strangers *strangers)
+{
+    sigset_t all;
+    sigfillset(&all);
+    for (uint64_t cpu_ns = 0;;) {
         struct rusage usage;
         siginfo_t signal;
         int status;
-        if (wait4(child, &status, WNOHANG | WUNTRACED, &usage) != child) {
+        const pid_t changed = wait4(-1, &status, WNOHANG | WUNTRACED, &usage);
+        if (changed <= 0) {
             if (sigwaitinfo(&all, &signal) > 0)
-                pass_on(&signal, child);
+                pass_on(&signal, child, witness);
         } else if (!WIFSTOPPED(status)) {
-            return (struct ending){status,
-                                   nanoseconds(usage.ru_utime) + nanoseconds(usage.ru_stime)};
-        } else if (WSTOPSIG(status) != SIGSTOP) {
-            stop_too(child);
+            if (!is_among(strangers, changed))
+                cpu_ns += nanoseconds(usage.ru_utime) + nanoseconds(usage.ru_stime);
+            if (changed == child)
+                return (struct ending){.status = status, .cpu_ns = cpu_ns};
+        } else if (changed == child && WSTOPSIG(status) != SIGSTOP) {
+            raise(SIGSTOP); /* the shell sees the job stop only if we stop too */
         }
     }
+}
+
+struct ending supervise(void (*start)(char **command), char **command)
+{
+    const struct strangers strangers = adopt_orphans();
+    int gate;
+    const pid_t child = start_child(start, command, &gate);
+    /* The other ends of pipes must see it when the command closes them. */
+    for (int stream = STDIN_FILENO; stream <= STDOUT_FILENO; stream++)
+        if (stream != gate)
+            close(stream);
+    const struct witness witness = start_witness(command);
+    (void)!write(gate, "", 1);
+    close(gate);
+    struct ending ending = wait_for(child, witness, &strangers);
+    end_witness(witness);
+    ending.has_orphans = has_orphans(&strangers);
+    return ending;
 }
 
 void end_likewise(int status)

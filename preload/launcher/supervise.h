@@ -1,14 +1,17 @@
 /* Waits for the command, and stands in for it towards whoever started the launcher. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 struct ending {
     int status; /* as from wait */
     uint64_t cpu_ns;
+    bool has_orphans; /* it has left processes running */
 };
 
-/* Runs `start(command)`, which must not return, in a child. Signals sent to us are passed on. */
+/* Runs `start(command)`, which must not return, in a child. Signals sent to us alone go on to it.
+ */
 struct ending supervise(void (*start)(char **command), char **command);
 
 /* Exits with the same status, or dies of the same signal. */

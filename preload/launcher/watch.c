@@ -72,13 +72,15 @@ void watch(struct settings settings, void (*start)(char **command), char **comma
     free(path);
     const char *slash = strrchr(command[0], '/');
     const struct snq_report_request request = {slash ? slash + 1 : command[0], settings.table,
-                                               settings.check, ending.cpu_ns};
+                                               settings.check, ending.cpu_ns, ending.has_orphans};
     if (!snq_report(descriptor, tally, request) && settings.report_file) {
         fprintf(stderr, "snqsort-run: cannot write the report to '%s': %s\n", settings.report_file,
                 strerror(errno));
         snq_report(STDERR_FILENO, tally, request);
     }
-    if (settings.error_status && snq_sum(tally, SNQ_SAME) < snq_sum(tally, SNQ_CHECKS))
+    /* A daemon has yet to do most of its sorts, so it has not passed the check. */
+    if (settings.error_status &&
+        (snq_sum(tally, SNQ_SAME) < snq_sum(tally, SNQ_CHECKS) || ending.has_orphans))
         exit(settings.error_status);
     end_likewise(ending.status);
 }
