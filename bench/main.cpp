@@ -29,6 +29,9 @@ int main(int argc, char **argv)
         {"scaling", bench_scaling},
         {"cold", bench_cold},
         {"scratch", bench_scratch},
+        {"long-text", bench_long_text},
+        {"waste", bench_waste},
+        {"waste-merges", bench_waste_merges},
     };
     for (int i = 1; i < argc; i++) {
         const auto section = sections.find(argv[i]);

@@ -30,7 +30,17 @@ race_dep = declare_dependency(
 )
 tables = executable(
   'tables',
-  ['family.cpp', 'guessed.cpp', 'internals.c', 'main.cpp', 'pointers.cpp', 'typed.cpp'],
+  [
+    'family.cpp',
+    'guessed.cpp',
+    'internals.c',
+    'long_text.cpp',
+    'main.cpp',
+    'pointers.cpp',
+    'typed.cpp',
+    'waste.cpp',
+    'waste_kinds.cpp',
+  ],
   link_args: '-Wl,--wrap=malloc',
   dependencies: [race_dep, peers, dependency('dl')],
   build_by_default: false,

@@ -62,17 +62,15 @@ static void check(const Race &race, const Contender &peer, const std::vector<cha
 
 std::vector<Result> run(const Race &race)
 {
-    // The first round only warms up. Quick races get more rounds, against the machine's noise.
-    constexpr size_t min_rounds = 3, max_rounds = 41;
-    constexpr double budget_ns = 4e8;
+    constexpr size_t max_rounds = 41; // after the first, which only warms up
     const size_t arrays = std::max<size_t>(1, race.elements_per_round / race.n);
     const size_t count = race.contenders.size();
     std::vector<char> input(arrays * race.n * race.size);
     std::vector<std::vector<char>> outputs(count);
     std::vector<std::vector<double>> times(count), ratios(count);
     double spent = 0;
-    for (size_t round = 0; round <= min_rounds || (round <= max_rounds && spent < budget_ns);
-         round++) {
+    for (size_t round = 0;
+         round <= race.min_rounds || (round <= max_rounds && spent < race.budget_ns); round++) {
         race.fill(input.data(), arrays);
         std::vector<double> took(count);
         for (size_t turn = 0; turn < count; turn++) {

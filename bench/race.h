@@ -24,6 +24,9 @@ struct Race {
     std::vector<Contender> contenders = {};           // ours first
     std::function<void()> before_each_sort = nullptr; // not timed
     size_t elements_per_round = 100000;
+    // Quick races get more rounds, against the machine's noise.
+    size_t min_rounds = 3;
+    double budget_ns = 4e8;
 };
 
 struct Result {

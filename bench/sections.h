@@ -25,3 +25,7 @@ void bench_trace_cost();
 void bench_scaling();
 void bench_cold();
 void bench_scratch();
+
+void bench_long_text();
+void bench_waste();
+void bench_waste_merges();

@@ -48,7 +48,7 @@ static void probe_and_sort(struct snq_scratch *scratch, void *arg)
         note(call, snq_trace_key(&request, &(struct snq_column){0}, &summary), &summary);
         errno = saved_errno;
     }
-    snq_merge_sort(call);
+    snq_merge_sort(call, (struct snq_merge_advice){0});
 }
 
 static void sort(void *base, size_t n, size_t size, struct snq_comparator comparator)

@@ -84,6 +84,7 @@ void snq_describe(char *words, size_t size, const struct snq_call *call,
     static const char plain[][48] = {
         [SNQ_TOO_SHORT] = "too short",
         [SNQ_KEYS_OFF] = "keys are turned off",
+        [SNQ_EASY_TO_MERGE] = "nearly in order or repetitive: merged",
         [SNQ_CONTRADICTED] = "the comparator contradicts itself",
         [SNQ_MANY_NANS] = "NaN keys: the comparator may contradict itself",
         [SNQ_NO_MEMORY] = "no memory",

@@ -39,6 +39,8 @@ generated_headers = [network_headers, split_tables]
 
 core_include = [public_include, include_directories('.')]
 core_args = strict_warnings + cc.get_supported_arguments('-fno-plt')
+# GCC would clear a struct of a hundred bytes with `rep stos`, which takes as long as a short sort.
+core_args += cc.get_supported_arguments('-mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign')
 
 # Exceptions pass through by these tables alone: see base/unwind.c.
 core_args += ['-funwind-tables', '-fasynchronous-unwind-tables']
@@ -100,6 +102,7 @@ parts = {
       'guess/hints.c',
       'guess/likelihood.c',
       'key/attempt.c',
+      'key/forecast.c',
       'key/numbers.c',
       'key/pairs.c',
       'key/records.c',
@@ -131,6 +134,7 @@ if has_tracer
         'trace/code.c',
         'trace/evaluate.c',
         'trace/finding.c',
+        'trace/habits.c',
         'trace/library.c',
         'trace/memory.c',
         'trace/search.c',

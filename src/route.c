@@ -2,18 +2,21 @@
  * The one place that chooses how a call is sorted: by a key that the comparator has verified, or by
  * glibc's merges.
  *
- *     presorted? -> hint -> trace -> guess -> merges
+ *     presorted? -> hint -> worth a search? -> trace -> guess -> merges
  */
 #include "route.h"
 
+#include "base/move.h"
 #include "base/options.h"
 #include "guess/guess.h"
 #include "guess/hints.h"
+#include "key/forecast.h"
 #include "snqsort.h"
 
 enum {
-    /* Fewer answers than this could all have one sign by luck. */
+    /* In a shorter array, finding a run costs about as much as merging it. */
     PRESORTED_MIN = 32,
+    TAIL_FIRST_MIN = 128,
     /* Shorter sorts would spend over 3% on a search for their key, and rely on hints instead. */
     LONG_SORT = 4096,
     /* A group of ties this long guesses its own further key. Shorter ones share a few guesses. */
@@ -21,15 +24,18 @@ enum {
     MAX_SHARED_GUESSES = 8,
     /* Smaller subtrees are merged rather than split again. */
     SPLIT_MIN = 64,
-    /* From here on, merging a new tail into sorted elements beats ordering them all again. */
-    TAIL_MERGE_MIN = 65536,
 };
 
 struct route {
     struct snq_attempt attempt; /* first, so that its callback can find the rest */
     struct snq_outcome *outcome;
+    struct snq_hint hint;
+    struct snq_forecast forecast;
+    struct snq_leading_run run;
     size_t disorder_at;
     unsigned shared_guesses, failed_traces;
+    unsigned spent;   /* on attempts with found keys */
+    bool took_a_pass; /* some attempt has gone through all the elements */
 };
 
 static bool is_failure(enum snq_verdict verdict)
@@ -42,6 +48,14 @@ static bool may_trace(const struct snq_call *call, size_t n, size_t least)
 {
     return n >= least && snq_can_trace() && snq_may_use_heap(call->n, call->size) &&
            snq_option(SNQ_OPTION_TRACE);
+}
+
+/* Whether n elements are likely to repay a trace, and then a key of that cost. */
+static bool trace_pays(const struct route *route, size_t n, unsigned key_cost, unsigned times)
+{
+    const enum snq_text_order kind = route->hint.key_is_text ? SNQ_STRCMP : SNQ_NOT_TEXT;
+    return (uint64_t)n * snq_cost_of_merges(route->forecast, n, kind) >=
+           (uint64_t)n * key_cost + times * snq_cost_of_trace(route->hint.trace_runs);
 }
 
 static SNQ_NOINLINE struct snq_field guess_further_field(const struct snq_subset *group)
@@ -64,7 +78,7 @@ static bool find_further_key(struct snq_attempt *attempt, const struct snq_key_r
         return false;
     const bool is_sought = !known->bytes || n >= OWN_GUESS_MIN;
     if (is_sought && route->failed_traces < MAX_FAILED_TRACES &&
-        may_trace(call, n, SNQ_TRACE_GROUP_MIN)) {
+        may_trace(call, n, SNQ_TRACE_GROUP_MIN) && trace_pays(route, n, SNQ_FETCHED_COST, 1)) {
         struct snq_key_request fetching = *request;
         if (snq_trace_key(&fetching, key, &(struct snq_trace_summary){0})) {
             *known = snq_is_field(key, call->base) ? key->field : (struct snq_field){0};
@@ -82,6 +96,7 @@ static bool find_further_key(struct snq_attempt *attempt, const struct snq_key_r
 
 static enum snq_verdict try_field(struct route *route, struct snq_field field)
 {
+    route->took_a_pass = true;
     const enum snq_verdict verdict = snq_try_field(&route->attempt, field);
     if (!is_failure(verdict)) {
         route->outcome->path = SNQ_BY_FIELD;
@@ -91,17 +106,40 @@ static enum snq_verdict try_field(struct route *route, struct snq_field field)
     return verdict;
 }
 
+/* A key that a search has just found. Later sorts learn of it even if it does not pay here. */
+static enum snq_verdict try_found_key(struct route *route, const struct snq_column *key,
+                                      unsigned trace_runs)
+{
+    const struct snq_call *call = route->attempt.call;
+    const bool is_field = snq_is_field(key, call->base);
+    const unsigned cost = snq_cost_of_key(call, key);
+    snq_hint_at_cost(&route->hint, is_field ? 0 : cost, key->text.order != SNQ_NOT_TEXT,
+                     trace_runs);
+    const unsigned merges = snq_cost_of_merges(route->forecast, call->n, key->text.order);
+    /* Attempts after a failed one share a budget of half the merges. */
+    if (route->spent && route->spent + cost > merges / 2)
+        return SNQ_UNPROVEN;
+    if (cost <= merges) {
+        route->spent += cost;
+        route->took_a_pass = true;
+        return is_field ? try_field(route, key->field) : snq_try_fetched(&route->attempt, key);
+    }
+    route->outcome->field = is_field ? key->field : (struct snq_field){0};
+    return SNQ_NOT_WORTH_IT;
+}
+
 static SNQ_NOINLINE enum snq_verdict try_trace(struct route *route)
 {
     const struct snq_call *call = route->attempt.call;
     struct snq_key_request request = {.elements = {.call = call, .n = call->n}};
     struct snq_column key;
-    if (!snq_trace_key(&request, &key, &route->outcome->trace))
+    const bool found = snq_trace_key(&request, &key, &route->outcome->trace);
+    route->took_a_pass |= request.spare != NULL;
+    if (!found)
         return route->outcome->trace.obstacle == SNQ_TRACE_NO_MEMORY ? SNQ_NO_ROOM : SNQ_REFUTED;
     route->attempt.is_traced = true;
     const bool is_field = snq_is_field(&key, call->base);
-    const enum snq_verdict verdict =
-        is_field ? try_field(route, key.field) : snq_try_fetched(&route->attempt, &key);
+    const enum snq_verdict verdict = try_found_key(route, &key, request.runs);
     if (!is_failure(verdict) && !is_field)
         route->outcome->path = SNQ_BY_TRACE;
     /* A large record cannot be swapped, so a comparator that never says "less" is refuted too. */
@@ -126,127 +164,195 @@ static SNQ_NOINLINE enum snq_verdict try_guesses(struct route *route)
     for (struct snq_guess guess = snq_guess_key(&evidence); guess.field.bytes;
          guess = snq_guess_again(&evidence, guess)) {
         route->attempt.why = &evidence.refutations[evidence.refutation_count];
-        if ((verdict = try_field(route, guess.field)) != SNQ_REFUTED)
+        const struct snq_column key = snq_column_of(call->base, call->size, guess.field);
+        if ((verdict = try_found_key(route, &key, 0)) != SNQ_REFUTED)
             break;
     }
     route->attempt.why = outer;
     return verdict;
 }
 
-/* Traces, then guesses, as far as the sort's length or earlier misses pay for it. */
-static SNQ_NOINLINE enum snq_verdict search(struct route *route, struct snq_hint hint, bool is_long)
+/* A key that leaves most of the merging to its groups of ties is a loss too. */
+static void note_result(struct route *route, enum snq_verdict verdict)
 {
     const struct snq_call *call = route->attempt.call;
-    enum snq_verdict verdict = SNQ_REFUTED;
-    const bool traces = (is_long || !hint.untraceable) && may_trace(call, call->n, SNQ_TRACE_MIN);
-    if (traces || hint.untraceable)
+    const bool saved_little =
+        route->attempt.merged_levels > (uint64_t)call->n * snq_bit_width(call->n) / 2;
+    const bool nans_spoil_it = verdict == SNQ_FEW_NANS && route->forecast.disorder < SNQ_WHOLE / 2;
+    if (is_failure(verdict) || saved_little || nans_spoil_it)
+        snq_note_loss(&route->hint, route->took_a_pass);
+    else
+        snq_note_gain(&route->hint);
+    snq_store_hint(call, route->hint);
+}
+
+/* Traces, then guesses, as far as this sort or the earlier ones pay for it. */
+static SNQ_NOINLINE enum snq_verdict search(struct route *route, bool is_long)
+{
+    /* The first trace may find a key that does not pay, so it must be a small part of the sort. */
+    enum { FIRST_TRACE_MARGIN = 3 };
+    const struct snq_call *call = route->attempt.call;
+    struct snq_hint *hint = &route->hint;
+    const bool is_due = snq_search_is_due(call, *hint);
+    const bool may_guess = is_due && (is_long || !hint->key_cost);
+    const bool traces = (is_due || !hint->losses) && may_trace(call, call->n, SNQ_TRACE_MIN);
+    if (hint->losses)
         route->outcome->path = SNQ_NO_KEY;
-    if (traces) {
-        verdict = try_trace(route);
-        hint.untraceable = is_failure(verdict);
+    if (!traces && !may_guess) {
+        if (!hint->key_cost || hint->losses)
+            snq_note_wait(call, *hint);
+        return SNQ_UNPROVEN;
     }
-    if (verdict == SNQ_REFUTED && (is_long || snq_search_is_due(call))) {
-        if (route->outcome->path == SNQ_TOO_SHORT)
-            route->outcome->path = SNQ_NO_KEY;
+    route->forecast = snq_forecast_by_asking(call, route->run);
+    const bool has_waited = is_due && hint->merged;
+    if (hint->key_cost
+            ? !trace_pays(route, call->n, hint->key_cost * SNQ_COST_UNIT, 1)
+            : !has_waited && !trace_pays(route, call->n, SNQ_NUMBER_COST, FIRST_TRACE_MARGIN)) {
+        if (!hint->key_cost)
+            snq_note_wait(call, *hint);
+        return SNQ_NOT_WORTH_IT;
+    }
+    if (hint->habit == SNQ_HABIT_UNKNOWN && snq_option(SNQ_OPTION_TRACE))
+        hint->habit = snq_habit_of(call) & 3U;
+    route->outcome->path = SNQ_NO_KEY;
+    enum snq_verdict verdict = traces ? try_trace(route) : SNQ_REFUTED;
+    if (verdict == SNQ_REFUTED && may_guess)
         verdict = try_guesses(route);
-        hint.untraceable &= traces; /* so that the next sort tries again */
-    }
-    if (!is_failure(verdict)) {
-        hint.field = route->outcome->field;
-        hint.failed_last = false;
-        hint.is_traced = route->attempt.is_traced;
-    }
-    snq_store_hint(call, hint);
+    if (is_failure(verdict))
+        hint->key_cost = 0;
+    else
+        snq_hint_at_field(hint, route->outcome->field, route->attempt.is_traced);
+    note_result(route, verdict);
+    return verdict;
+}
+
+/* For a field that has served before, and an array that is not disorderly. */
+static SNQ_NOINLINE bool field_pays(struct route *route, struct snq_field field)
+{
+    const struct snq_call *call = route->attempt.call;
+    const struct snq_column key = snq_column_of(call->base, call->size, field);
+    route->forecast = snq_forecast_by_field(call, field, route->run);
+    return snq_cost_of_key(call, &key) <=
+           snq_cost_of_merges(route->forecast, call->n, SNQ_NOT_TEXT);
+}
+
+SNQ_INLINE bool is_worth_trying(struct route *route, struct snq_field field)
+{
+    const struct snq_call *call = route->attempt.call;
+    return snq_is_disorderly(call, field) || (call->n >= PRESORTED_MIN && field_pays(route, field));
+}
+
+static enum snq_verdict try_hint(struct route *route)
+{
+    struct snq_hint *hint = &route->hint;
+    const struct snq_field field = snq_hinted_field(*hint);
+    if (!is_worth_trying(route, field))
+        return SNQ_NOT_WORTH_IT;
+    route->attempt.is_traced = hint->is_traced;
+    const enum snq_verdict verdict = try_field(route, field);
+    if (verdict == SNQ_AGREED && !hint->losses && !hint->failed_last &&
+        !route->attempt.merged_levels)
+        return verdict;
+    if (verdict == SNQ_REFUTED && hint->failed_last)
+        hint->bytes = 0;
+    hint->failed_last = verdict == SNQ_REFUTED;
+    note_result(route, verdict);
     return verdict;
 }
 
 static enum snq_verdict try_keys(struct route *route)
 {
     const struct snq_call *call = route->attempt.call;
-    if (call->n >= PRESORTED_MIN && snq_try_presorted(&route->attempt, &route->disorder_at)) {
+    struct snq_hint *hint = &route->hint;
+    *hint = snq_hint_for(call);
+    if (call->n >= PRESORTED_MIN) {
+        /* Bare numbers are sorted again faster than a new tail is merged into them. */
+        const bool whole_only = call->n >= TAIL_FIRST_MIN && snq_may_be_number(call->size) &&
+                                !snq_holds_pointers(call) && !hint->losses && !hint->key_cost;
+        route->run = snq_find_leading_run(&route->attempt, whole_only, &route->disorder_at);
+    }
+    if (route->run.length == call->n && route->run.is_verified) {
+        if (route->run.falls)
+            snq_reverse(call->base, call->n, call->size);
         route->outcome->path = SNQ_PRESORTED;
         return SNQ_AGREED;
     }
-    const bool is_long = call->n >= snq_max(LONG_SORT, snq_guess_cost(call->size));
-    struct snq_hint hint = snq_hint_for(call);
-    if (hint.field.bytes && !is_long) {
-        route->attempt.is_traced = hint.is_traced;
-        const enum snq_verdict verdict = try_field(route, hint.field);
-        if (verdict == SNQ_UNPROVEN || (verdict != SNQ_REFUTED && !hint.failed_last))
-            return verdict;
-        if (verdict == SNQ_REFUTED && hint.failed_last)
-            hint.field.bytes = 0;
-        hint.failed_last = verdict == SNQ_REFUTED;
-        if (verdict != SNQ_REFUTED) {
-            snq_store_hint(call, hint);
-            return verdict;
-        }
+    if (hint->sorts_to_skip) {
+        route->outcome->path = SNQ_NO_KEY;
+        snq_note_wait(call, *hint);
+        return SNQ_UNPROVEN;
     }
-    return search(route, hint, is_long);
+    const bool is_long = call->n >= snq_max(LONG_SORT, snq_guess_cost(call->size));
+    if (hint->bytes && !is_long) {
+        const enum snq_verdict verdict = try_hint(route);
+        if (verdict != SNQ_REFUTED || hint->sorts_to_skip)
+            return verdict;
+    }
+    return search(route, is_long);
 }
 
-/* `known` is the field that was found for the subtree above, or none. */
-static SNQ_NOINLINE enum snq_verdict
-try_subtree(const struct snq_call *call, struct snq_field known, struct snq_outcome *outcome)
+/* What a subtree learns from the attempt on the one above it. */
+struct lead {
+    struct snq_field field;
+    bool nans_refute;
+};
+
+static enum snq_verdict try_lead(struct route *route, const struct lead *lead)
+{
+    const struct snq_call *call = route->attempt.call;
+    if (!is_worth_trying(route, lead->field))
+        return SNQ_NOT_WORTH_IT;
+    route->outcome->field = lead->field;
+    if (lead->nans_refute && snq_count_nans(call, lead->field, 1))
+        return call->n >= SNQ_ELEMENTS_PER_NAN ? SNQ_FEW_NANS : SNQ_UNPROVEN;
+    return try_field(route, lead->field);
+}
+
+static SNQ_NOINLINE enum snq_verdict try_subtree(const struct snq_call *call,
+                                                 const struct lead *lead,
+                                                 struct snq_outcome *outcome,
+                                                 struct snq_merge_advice *advice)
 {
     struct snq_refutation why;
     struct route route = {
         .attempt = {.call = call, .why = &why, .find_further_key = find_further_key},
+        .forecast = {SNQ_WHOLE, SNQ_WHOLE},
         .outcome = outcome};
     if (call->n >= snq_guess_cost(call->size))
         route.shared_guesses =
             (unsigned)snq_min(call->n / snq_guess_cost(call->size), MAX_SHARED_GUESSES);
-    return known.bytes ? try_field(&route, known) : try_keys(&route);
+    const enum snq_verdict verdict = lead ? try_lead(&route, lead) : try_keys(&route);
+    *advice = (struct snq_merge_advice){route.run.length, route.run.falls, route.run.is_verified,
+                                        route.hint.habit};
+    return verdict;
 }
 
 /* Any subtree of the merges may be sorted by key. That bounds scratch, and confines a NaN. */
-static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, struct snq_field known,
+static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct lead *lead,
                                       struct snq_outcome *outcome)
 {
     *outcome = (struct snq_outcome){.path = SNQ_TOO_SHORT};
-    const enum snq_verdict verdict = try_subtree(call, known, outcome);
+    struct snq_merge_advice advice;
+    const enum snq_verdict verdict = try_subtree(call, lead, outcome, &advice);
     if (verdict == SNQ_AGREED)
         return;
     const bool halves_may_fit = verdict == SNQ_NO_ROOM && outcome->field.bytes &&
                                 snq_scratch_reserve(call->scratch, call->n * call->size);
     if ((verdict == SNQ_FEW_NANS || halves_may_fit) && call->n >= SPLIT_MIN &&
         call->size <= SNQ_MAX_MOVED_SIZE) {
+        const struct lead own = {outcome->field, verdict == SNQ_FEW_NANS};
         for (int second = 0; second < 2; second++) {
             const struct snq_call half = snq_half_of(call, second);
-            sort_subtree(&half, outcome->field, &(struct snq_outcome){0});
+            sort_subtree(&half, &own, &(struct snq_outcome){0});
         }
-        snq_merge_halves(call, false);
+        snq_merge_halves(call);
         return;
     }
     if (!is_failure(verdict))
-        outcome->path = verdict == SNQ_NO_ROOM ? SNQ_NO_MEMORY : SNQ_MANY_NANS;
-    snq_merge_sort(call);
-}
-
-/* Only the subtrees that reach beyond the first `sorted` elements have work to do. */
-static void sort_tail(const struct snq_call *call, size_t sorted, struct snq_outcome *outcome)
-{
-    const struct snq_call first = snq_half_of(call, false), second = snq_half_of(call, true);
-    if (sorted < first.n / 2 || call->n < SPLIT_MIN) {
-        sort_subtree(call, (struct snq_field){0}, outcome);
-        return;
-    }
-    if (sorted < first.n)
-        sort_tail(&first, sorted, outcome);
-    sort_tail(&second, sorted - snq_min(sorted, first.n), outcome);
-    snq_merge_halves(call, true);
-}
-
-static SNQ_NOINLINE void sort_long(const struct snq_call *call, struct snq_outcome *outcome)
-{
-    /* Bare numbers are sorted again faster than they are merged; large elements must stay put. */
-    const bool may_merge = call->size <= SNQ_MAX_MOVED_SIZE &&
-                           (call->size > sizeof(uint64_t) || snq_holds_pointers(call));
-    const size_t sorted = may_merge ? snq_sorted_prefix(call, call->n - call->n / 4) : 0;
-    if (sorted < call->n)
-        sort_tail(call, sorted, outcome);
-    if (sorted > 0)
-        *outcome = (struct snq_outcome){.path = SNQ_PRESORTED};
+        outcome->path = verdict == SNQ_NOT_WORTH_IT ? SNQ_EASY_TO_MERGE
+                        : verdict == SNQ_NO_ROOM    ? SNQ_NO_MEMORY
+                                                    : SNQ_MANY_NANS;
+    snq_merge_sort(call, advice);
 }
 
 struct request {
@@ -259,11 +365,9 @@ SNQ_INLINE void sort_in(struct snq_scratch *scratch, struct request *request)
     request->call.scratch = scratch;
     if (!snq_option(SNQ_OPTION_INFER)) {
         request->outcome->path = SNQ_KEYS_OFF;
-        snq_merge_sort(&request->call);
-    } else if (request->call.n >= TAIL_MERGE_MIN) {
-        sort_long(&request->call, request->outcome);
+        snq_merge_sort(&request->call, (struct snq_merge_advice){0});
     } else {
-        sort_subtree(&request->call, (struct snq_field){0}, request->outcome);
+        sort_subtree(&request->call, NULL, request->outcome);
     }
 }
 

@@ -9,6 +9,7 @@ enum snq_path {
     /* The merges, and why. */
     SNQ_TOO_SHORT,
     SNQ_KEYS_OFF,
+    SNQ_EASY_TO_MERGE,
     SNQ_NO_KEY,
     SNQ_CONTRADICTED, /* it refuted the very number that its code compares */
     SNQ_MANY_NANS,

@@ -18,7 +18,10 @@ support = declare_dependency(
     dependencies: cmocka,
   ),
   include_directories: 'support',
-  link_args: ['-Wl,--wrap=malloc', '-Wl,--wrap=free', '-Wl,--wrap=pthread_create', '-Wl,-z,now'],
+  link_args: [
+    '-Wl,--wrap=malloc,--wrap=free,--wrap=pthread_create,--wrap=snq_cost_of_merges',
+    '-Wl,-z,now',
+  ],
   dependencies: [cmocka, core_dep, dependency('threads'), cc.find_library('m')],
 )
 plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['plain', '2', '3']

@@ -182,6 +182,7 @@ static void assert_within(struct budget budget, compare_fn *compare, size_t n, c
     memcpy(theirs, texts, sizeof texts);
     reference_sort(theirs, n, sizeof *theirs, compare ? compare : by_strcmp, end);
     snq_forget_hints();
+    keys_always_pay = true;
     steps = 0;
     if (compare)
         snqsort_r(ours, n, sizeof *ours, compare, end);

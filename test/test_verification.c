@@ -57,6 +57,15 @@ static bool no_further_key(struct snq_attempt *attempt, const struct snq_key_req
 
 static bool is_traced = true;
 
+static bool sorts_as_one_run(struct snq_attempt *attempt)
+{
+    const struct snq_leading_run run = snq_find_leading_run(attempt, true, &(size_t){0});
+    if (run.length < N || !run.is_verified)
+        return false;
+    snq_merge_sort(attempt->call, (struct snq_merge_advice){N, run.falls, true});
+    return true;
+}
+
 /* An attempt that fails must leave the input, and one that succeeds must have libc's result. */
 static bool accepts(void *base, size_t size, bool by_position)
 {
@@ -68,7 +77,7 @@ static bool accepts(void *base, size_t size, bool by_position)
     struct snq_attempt attempt = {
         .call = &call, .is_traced = is_traced, .why = &why, .find_further_key = no_further_key};
     const bool agreed = by_position
-                            ? snq_try_presorted(&attempt, &(size_t){0})
+                            ? sorts_as_one_run(&attempt)
                             : snq_try_field(&attempt, (struct snq_field){.bytes = 8}) == SNQ_AGREED;
     if (agreed)
         reference_sort(expected, N, size, compare, expected);

@@ -9,6 +9,12 @@
 #define SNQ_INLINE static inline __attribute__((always_inline))
 #define SNQ_NOINLINE __attribute__((noinline))
 #define SNQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/*
+ * For the test of a comparator's answer that ends a loop. It makes GCC put the call first in the
+ * loop, and the loop's own test last. On Zen 5 a call that comes just after another branch can get
+ * into a state in which it is mispredicted every time, and the loop then runs five times slower.
+ */
+#define SNQ_ENDS_LOOP(condition) __builtin_expect_with_probability(!!(condition), 1, 0.01)
 /* Unrolls a loop with constant bounds, so that the array it indexes can live in registers. */
 #ifdef __clang__
 #define SNQ_UNROLL _Pragma("clang loop unroll(full)")

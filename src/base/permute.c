@@ -10,6 +10,9 @@ enum {
     /* As many cache misses as a core can wait for at once. */
     PREFETCH_DISTANCE = 16,
     MAX_WALKERS = 16,
+    /* Up to this many bytes, slices beat the mispredictions of following cycles. */
+    SLICE = 16,
+    SLICED_MAX_BYTES = 4096,
 };
 
 SNQ_INLINE void gather(char *to, char *base, size_t n, size_t size, struct snq_permutation by)
@@ -24,6 +27,20 @@ SNQ_INLINE void gather(char *to, char *base, size_t n, size_t size, struct snq_p
         snq_copy(to + i * size, base + (by.order[i] & by.index_mask) * size, size);
     }
     memcpy(base, to, n * size);
+}
+
+/* A short array of large elements goes through a small scratch, a slice of each at a time. */
+static SNQ_NOINLINE void gather_slices(char *base, size_t n, size_t size, struct snq_permutation by,
+                                       char *scratch)
+{
+    for (size_t offset = 0; offset < size; offset += SLICE) {
+        const size_t width = snq_min(size - offset, SLICE);
+        char *const first = base + offset;
+        for (size_t i = 0; i < n; i++)
+            snq_copy(scratch + i * SLICE, first + (by.order[i] & by.index_mask) * size, width);
+        for (size_t i = 0; i < n; i++)
+            snq_copy(first + i * size, scratch + i * SLICE, width);
+    }
 }
 
 /* In the order, marks a position whose element has left. The rest of the word may say where to. */
@@ -125,6 +142,8 @@ void snq_permute(char *base, size_t n, size_t size, struct snq_permutation permu
         gather(scratch, base, n, 2 * sizeof(uint64_t), permutation);
     else if (can_gather)
         gather(scratch, base, n, size, permutation);
+    else if (n * size <= SLICED_MAX_BYTES && n * SLICE <= scratch_size)
+        gather_slices(base, n, size, permutation, scratch);
     else if (!snq_shift_runs(base, n, size, permutation, scratch, scratch_size))
         follow_cycles((struct walk){base, scratch, n, size, 0, permutation},
                       snq_min(scratch_size / size, MAX_WALKERS));

@@ -13,7 +13,8 @@ void snq_take_sample(struct snq_evidence *evidence, const struct snq_subset *ele
 {
     enum { AT_DISORDER = 3 };
     const size_t n = elements->n, spread = snq_min(n, SNQ_SAMPLE) - AT_DISORDER;
-    const size_t stride = (n - AT_DISORDER) / spread, block = snq_max(disorder_at, 1) - 1;
+    const size_t stride = (n - AT_DISORDER) / spread,
+                 block = snq_min(snq_max(disorder_at, 1) - 1, n - AT_DISORDER);
     evidence->size = elements->call->size;
     evidence->n = n;
     evidence->count = evidence->refutation_count = 0;

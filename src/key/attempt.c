@@ -69,6 +69,16 @@ static enum snq_verdict try_records(struct snq_attempt *attempt, struct snq_fiel
     return try_in_scratch(attempt, &key);
 }
 
+size_t snq_count_nans(const struct snq_call *call, struct snq_field field, size_t enough)
+{
+    const struct snq_reader reader = snq_reader_for(field);
+    const char *at = call->base, *const end = at + call->n * call->size;
+    size_t nans = 0;
+    for (; field.number == SNQ_FLOAT && at < end && nans < enough; at += call->size)
+        nans += snq_key(&reader, at) == reader.nan_key;
+    return nans;
+}
+
 enum snq_verdict snq_try_field(struct snq_attempt *attempt, struct snq_field field)
 {
     SNQ_ASSERT(field.bytes > 0 && snq_fits(field, attempt->call->size));

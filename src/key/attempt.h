@@ -11,6 +11,7 @@ enum snq_verdict {
     SNQ_AGREED,
     SNQ_REFUTED,
     SNQ_UNPROVEN,        /* the rules cannot be met on this input, though the key may be right */
+    SNQ_NOT_WORTH_IT,    /* the merges are likely to be quicker on this input */
     SNQ_FEW_NANS,        /* the subtrees without them can still be sorted by the key */
     SNQ_NO_ROOM,         /* smaller subtrees may fit */
     SNQ_NEEDS_POSITIONS, /* within key/ alone: bare numbers must be sorted as records */
@@ -31,6 +32,7 @@ struct snq_key_request {
     uint64_t *spare;
     size_t spare_count;
     uint64_t *numbers; /* where numbers go: the spare, or a whole array's words */
+    unsigned runs;     /* that the trace has taken */
 };
 
 enum {
@@ -51,6 +53,8 @@ struct snq_attempt {
     bool may_write; /* the comparator has found the array out of order */
     bool is_traced; /* the comparator's code shows that it compares this first key whole */
     struct snq_refutation *why;
+    /* For each element in a group of ties, the levels of merges that the key has not saved. */
+    uint64_t merged_levels;
     /* Finds a key for a group of ties. */
     bool (*find_further_key)(struct snq_attempt *attempt, const struct snq_key_request *request,
                              struct snq_column *key);
@@ -62,6 +66,9 @@ struct snq_attempt {
 /* Subtrees repay their merges while this many elements lie between one NaN and the next. */
 enum { SNQ_ELEMENTS_PER_NAN = 256 };
 
+/* It stops at `enough`. */
+size_t snq_count_nans(const struct snq_call *call, struct snq_field field, size_t enough);
+
 enum snq_verdict snq_try_field(struct snq_attempt *attempt, struct snq_field field);
 
 /* Reserves scratch for the order and for two fetched words an element, and sets the spare. */
@@ -70,8 +77,9 @@ bool snq_reserve_for_fetching(struct snq_key_request *request);
 /* For values in that spare. */
 enum snq_verdict snq_try_fetched(struct snq_attempt *attempt, const struct snq_column *key);
 
-/* The number of leading elements that are in strict order, if that is at least `least`; or 0. */
-size_t snq_sorted_prefix(const struct snq_call *call, size_t least);
-
-/* Sorts an array that is in strict order already, or in the reverse, and returns true. */
-bool snq_try_presorted(struct snq_attempt *attempt, size_t *disorder_at);
+/*
+ * The leading run, as far as its answers are strict. `disorder_at` may become a pair that
+ * breaks it. With `whole_only`, a look at the last few pairs may end the scan before it starts.
+ */
+struct snq_leading_run snq_find_leading_run(struct snq_attempt *attempt, bool whole_only,
+                                            size_t *disorder_at);

@@ -9,7 +9,7 @@ enum {
     PREFETCH_DISTANCE = 16,
     SAMPLED_TEXTS = 16,
     /* From this many bytes on, a call to libc checks a common prefix sooner than our own loop. */
-    LONG_PREFIX = 48,
+    LONG_PREFIX = 12,
     /* The search for a common prefix ends once it has read this much of each text in vain. */
     WASTED_BYTES_EACH = 32,
     /* One round that splits badly is ordinary: most paths start with /usr. */

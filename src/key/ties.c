@@ -27,8 +27,8 @@ static SNQ_NOINLINE bool sort_by_further_key(const struct snq_proof *proof,
                                              const struct snq_subset *group, unsigned level)
 {
     struct snq_attempt *attempt = proof->attempt;
-    const struct snq_key_request request = {*group, level + 1, proof->spare, proof->spare_count,
-                                            proof->spare};
+    const struct snq_key_request request = {
+        *group, level + 1, proof->spare, proof->spare_count, proof->spare, 0};
     const uint64_t prefix = group->words[0] & ~proof->index_mask;
     struct snq_column key;
     if (level >= SNQ_MAX_FURTHER_KEYS || attempt->ties[level].failed_keys >= MAX_FAILED_KEYS ||
@@ -66,7 +66,7 @@ static bool follows_trend(struct snq_tie_record *record, const struct snq_subset
 static bool is_too_long_to_merge(const struct snq_attempt *attempt, size_t n)
 {
     const size_t all = attempt->call->n;
-    return n >= TREND_MIN && (attempt->is_traced ? all >= LONG_ARRAY && n > all / MERGED_SHARE
+    return n >= TREND_MIN && (attempt->is_traced ? n > all / (all >= LONG_ARRAY ? MERGED_SHARE : 2)
                                                  : n > all / GUESSED_SHARE);
 }
 
@@ -95,6 +95,7 @@ enum snq_verdict snq_settle_group(const struct snq_proof *proof, uint64_t *words
         return SNQ_AGREED;
     if (is_too_long_to_merge(attempt, n))
         return SNQ_UNPROVEN;
+    attempt->merged_levels += (uint64_t)n * (snq_bit_width(n) - 1);
     const unsigned signs = snq_merge_subset(&group, proof->spare, proof->spare_count);
     return !signs ? SNQ_UNPROVEN : ties ? note_merges(attempt, level, signs) : SNQ_AGREED;
 }

@@ -1,5 +1,5 @@
 /*
- * Elements whose key is their position: presorted input, and long groups of ties. All neighbours
+ * Elements whose key is their position: a leading run, and long groups of ties. All neighbours
  * and some distant pairs must get answers of one sign.
  */
 #include "base/move.h"
@@ -8,6 +8,9 @@
 enum {
     /* Asking about the last few pairs first saves a pass over an array with a new tail. */
     TAIL_PAIRS = 8,
+    /* A shorter part of an array could too easily be the one stretch in which a flaw does not show.
+     */
+    VERIFIED_PART_MIN = 512,
     PREFETCH_DISTANCE = 16,
     PREFETCH_MIN = 8192,
 };
@@ -51,19 +54,19 @@ SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t si
     int64_t sum = scan->sum;
     size_t repeats = scan->repeats;
     for (; from < to; from++) {
-        if (from < prefetch_end) {
-            const char *soon = element(scan, from + PREFETCH_DISTANCE, size, whole);
-            __builtin_prefetch(whole ? snq_at_address(snq_load_native(soon, sizeof soon)) : soon);
-        }
         const char *a = element(scan, from, size, whole), *b = element(scan, from + 1, size, whole);
         const int answer = snq_ask(&comparator, a, b);
         const unsigned repeated = is_repeat(a, b, size, whole);
         sum += answer;
         repeats += repeated;
         /* One branch, which repeats do not make unpredictable. */
-        if (SNQ_UNLIKELY(((unsigned)answer - least >= range) > repeated)) {
+        if (SNQ_ENDS_LOOP(((unsigned)answer - least >= range) > repeated)) {
             scan->last_answer = answer;
             break;
+        }
+        if (from < prefetch_end) {
+            const char *soon = element(scan, from + PREFETCH_DISTANCE, size, whole);
+            __builtin_prefetch(whole ? snq_at_address(snq_load_native(soon, sizeof soon)) : soon);
         }
     }
     scan->sum = sum;
@@ -109,17 +112,6 @@ static bool far_pairs_agree(const struct scan *scan)
     return true;
 }
 
-/* Whether every answer has the scan's sign. If not, `disorder_at` may be a pair that has another.
- */
-static bool holds(struct scan *scan, size_t *disorder_at)
-{
-    const size_t last = scan->n - 1, tail = scan->words ? last : last - TAIL_PAIRS;
-    if ((*disorder_at = follow_or_start(scan, tail, last)) < last ||
-        (*disorder_at = follow_or_start(scan, 0, tail)) < tail)
-        return false;
-    return scan->sign == 0 || far_pairs_agree(scan);
-}
-
 static struct scan scan_for(const struct snq_call *call)
 {
     return (struct scan){.comparator = call->comparator, .base = call->base, .size = call->size};
@@ -132,7 +124,9 @@ unsigned snq_trend_of_group(const struct snq_subset *group)
     scan.index_mask = group->index_mask;
     scan.n = group->n;
     scan.prefetch = group->call->n >= PREFETCH_MIN;
-    return holds(&scan, &(size_t){0}) ? scan.sign : SNQ_NEGATIVE | SNQ_ZERO | SNQ_POSITIVE;
+    const bool holds =
+        follow_or_start(&scan, 0, scan.n - 1) == scan.n - 1 && far_pairs_agree(&scan);
+    return holds ? scan.sign : SNQ_NEGATIVE | SNQ_ZERO | SNQ_POSITIVE;
 }
 
 SNQ_INLINE bool is_monotonic_as(const struct snq_call *call, enum snq_number number, unsigned size)
@@ -167,30 +161,28 @@ static bool repeats_have_key(const struct snq_call *call)
     return call->size == 8 ? is_monotonic(call, 8) : is_monotonic(call, (unsigned)call->size);
 }
 
-bool snq_try_presorted(struct snq_attempt *attempt, size_t *disorder_at)
+struct snq_leading_run snq_find_leading_run(struct snq_attempt *attempt, bool whole_only,
+                                            size_t *disorder_at)
 {
-    const struct snq_call *call = attempt->call;
-    SNQ_ASSERT(call->n > TAIL_PAIRS + 1);
-    struct scan scan = scan_for(call);
-    scan.n = call->n;
-    scan.prefetch = call->n >= PREFETCH_MIN && snq_holds_pointers(call);
-    const bool presorted = holds(&scan, disorder_at) &&
-                           (scan.repeats == 0 || scan.sign == 0 || repeats_have_key(call));
-    attempt->may_write |= scan.sign == SNQ_POSITIVE || scan.last_answer > 0;
-    if (presorted && scan.sign == SNQ_POSITIVE)
-        snq_reverse(call->base, call->n, call->size);
-    return presorted;
-}
-
-size_t snq_sorted_prefix(const struct snq_call *call, size_t least)
-{
-    struct scan scan = scan_for(call);
-    scan.sign = SNQ_NEGATIVE;
-    scan.prefetch = call->n >= PREFETCH_MIN && snq_holds_pointers(call);
-    struct snq_call prefix = *call;
-    scan.n = prefix.n = follow(&scan, 0, call->n - 1) + 1;
-    scan.sum -= scan.n < call->n ? scan.last_answer : 0;
-    const bool is_sorted = scan.n >= least && far_pairs_agree(&scan) &&
-                           (scan.repeats == 0 || repeats_have_key(&prefix));
-    return is_sorted ? scan.n : 0;
+    struct snq_call run = *attempt->call;
+    SNQ_ASSERT(run.n > TAIL_PAIRS + 1);
+    struct scan scan = scan_for(&run);
+    scan.prefetch = run.n >= PREFETCH_MIN && snq_holds_pointers(&run);
+    const size_t last = run.n - 1, tail = whole_only ? last - TAIL_PAIRS : last;
+    if (whole_only && (*disorder_at = follow_or_start(&scan, tail, last)) < last)
+        run.n = 0;
+    else if ((*disorder_at = follow_or_start(&scan, 0, tail)) < tail)
+        run.n = *disorder_at + 1;
+    const bool falls = scan.sign == SNQ_POSITIVE;
+    attempt->may_write |= falls || scan.last_answer > 0;
+    if (scan.sign == SNQ_ZERO)
+        return (struct snq_leading_run){0};
+    scan.sum -= run.n <= last ? scan.last_answer : 0;
+    scan.n = run.n;
+    const bool is_verified = (run.n > last || run.n >= VERIFIED_PART_MIN) &&
+                             (scan.sign == 0 || (far_pairs_agree(&scan) &&
+                                                 (scan.repeats == 0 || repeats_have_key(&run))));
+    /* The answers about identical neighbours went unheeded, so the merges cannot rely on them. */
+    return (struct snq_leading_run){is_verified || scan.repeats == 0 ? run.n : 0, falls,
+                                    is_verified};
 }

@@ -93,9 +93,7 @@ static SNQ_NOINLINE enum snq_verdict refute(struct snq_attempt *attempt, struct 
         why->confirmed = (uint32_t)((size_t)(question->earlier - call->base) / size);
     }
     memcpy(call->base, call->scratch->bytes, call->n * size);
-    size_t nans = 0;
-    for (size_t i = 0; i < call->n && field.number == SNQ_FLOAT; i++)
-        nans += snq_key(&reader, call->base + i * size) == reader.nan_key;
+    const size_t nans = snq_count_nans(call, field, call->n);
     if (nans > 0)
         return snq_verdict_on_nans(nans, call->n);
     /* Such elements have an identity, as records do. So have -0.0 and +0.0, which tie. */

@@ -10,13 +10,16 @@ struct snq_job {
     size_t scratch_size;
     bool prefetch; /* the elements seem to start with a pointer */
     bool always_branches;
-    bool may_write;  /* the comparator has found the array out of order */
-    bool cuts_fail;  /* a merge that was cut into lanes had to be repeated */
-    int streakiness; /* over 0 while recent merges took long streaks from one side */
+    bool run_falls, run_is_verified;
+    bool may_write;      /* the comparator has found the array out of order */
+    bool cuts_fail;      /* a merge that was cut into lanes had to be repeated */
+    bool has_few_values; /* the last leaves were full of ties */
+    int streakiness;     /* over 0 while recent merges took long streaks from one side */
 };
 
 struct snq_instance {
     void (*sort)(struct snq_job *job, char *a, size_t n);
+    void (*sort_after_run)(struct snq_job *job, char *a, size_t n, size_t run);
     void (*merge)(struct snq_job *job, char *a, size_t left, size_t right);
 };
 

@@ -50,45 +50,70 @@ static struct snq_job job_for(const struct snq_call *call)
                                                holds_indices(call)};
 }
 
-void snq_merge_addresses(const struct snq_comparator *comparator, uint64_t *addresses, size_t n,
-                         uint64_t *spare)
+static void sort_advised(const struct snq_instance *instance, struct snq_job *job, char *a,
+                         size_t n, struct snq_merge_advice advice)
+{
+    /* Beyond the cache, lanes repay a comparator that branches too: their misses overlap. */
+    job->always_branches |=
+        advice.habit == SNQ_MAY_KEEP_STATE || (advice.habit == SNQ_BRANCHES && !job->prefetch);
+    job->may_write = job->run_falls = advice.run_falls;
+    job->run_is_verified = advice.run_is_verified;
+    if (advice.run_length > 2)
+        instance->sort_after_run(job, a, n, advice.run_length);
+    else
+        instance->sort(job, a, n);
+}
+
+/* Returns whether any has moved. */
+SNQ_INLINE bool sort_addresses(const struct snq_comparator *comparator, uint64_t *addresses,
+                               size_t n, uint64_t *spare, struct snq_merge_advice advice)
 {
     struct snq_job job = {.comparator = *comparator,
                           .scratch = (char *)spare,
                           .scratch_size = n * sizeof *spare,
                           .prefetch = n >= PREFETCH_MIN};
-    snq_instance_addresses.sort(&job, (char *)addresses, n);
+    sort_advised(&snq_instance_addresses, &job, (char *)addresses, n, advice);
+    return job.may_write;
 }
 
-/* Leaves the index of each position's element in `order`. Returns whether any has to move. */
-static bool order_unmoved(const struct snq_call *call, uint64_t *order, uint64_t *spare)
+void snq_merge_addresses(const struct snq_comparator *comparator, uint64_t *addresses, size_t n,
+                         uint64_t *spare)
 {
-    for (size_t i = 0; i < call->n; i++)
-        order[i] = (uintptr_t)(call->base + i * call->size);
-    snq_merge_addresses(&call->comparator, order, call->n, spare);
-    size_t displaced = 0;
-    for (size_t i = 0; i < call->n; i++) {
-        order[i] = (size_t)(snq_at_address(order[i]) - call->base) / call->size;
-        displaced |= (size_t)order[i] ^ i;
-    }
-    return displaced != 0;
+    sort_addresses(comparator, addresses, n, spare, (struct snq_merge_advice){0});
+}
+
+/* Returns whether any element has to move. Then `order` has the index of each position's. */
+static bool order_unmoved(const struct snq_call *call, uint64_t *order, uint64_t *spare,
+                          struct snq_merge_advice advice)
+{
+    const char *const base = call->base;
+    const size_t n = call->n, size = call->size;
+    for (size_t i = 0; i < n; i++)
+        order[i] = (uintptr_t)(base + i * size);
+    if (!sort_addresses(&call->comparator, order, n, spare, advice))
+        return false;
+    for (size_t i = 0; i < n; i++)
+        order[i] = (size_t)(snq_at_address(order[i]) - base) / size;
+    return true;
 }
 
 /* With 32-bit pointers, glibc's stack holds more addresses than our scratch does 64-bit ones. */
-static SNQ_NOINLINE void sort_with_order_on_stack(const struct snq_call *call)
+static SNQ_NOINLINE void sort_with_order_on_stack(const struct snq_call *call,
+                                                  struct snq_merge_advice advice)
 {
     uint64_t order[SNQ_STACK_SCRATCH / sizeof(uint64_t)];
     SNQ_ASSERT(call->n <= SNQ_COUNT(order));
-    if (order_unmoved(call, order, (uint64_t *)call->scratch->bytes))
+    if (order_unmoved(call, order, (uint64_t *)call->scratch->bytes, advice))
         snq_permute(call->base, call->n, call->size, (struct snq_permutation){order, UINT64_MAX},
                     call->scratch->bytes, call->scratch->size);
 }
 
 /* Sorts the elements' addresses, then moves each element once. Fails for lack of memory. */
-static SNQ_NOINLINE bool sort_indirectly(const struct snq_call *call)
+static SNQ_NOINLINE bool sort_indirectly(const struct snq_call *call,
+                                         struct snq_merge_advice advice)
 {
     if (sizeof(void *) < sizeof(uint64_t) && !snq_may_use_heap(call->n, call->size)) {
-        sort_with_order_on_stack(call);
+        sort_with_order_on_stack(call, advice);
         return true;
     }
     const size_t n = call->n, size = call->size, order_size = n * sizeof(uint64_t);
@@ -98,26 +123,26 @@ static SNQ_NOINLINE bool sort_indirectly(const struct snq_call *call)
         !snq_scratch_reserve(call->scratch, order_size + least))
         return false;
     uint64_t *order = (uint64_t *)call->scratch->bytes;
-    if (order_unmoved(call, order, order + n))
+    if (order_unmoved(call, order, order + n, advice))
         snq_permute(call->base, n, size, (struct snq_permutation){order, UINT64_MAX},
                     (char *)(order + n), call->scratch->size - order_size);
     return true;
 }
 
-void snq_merge_sort(const struct snq_call *call)
+void snq_merge_sort(const struct snq_call *call, struct snq_merge_advice advice)
 {
-    if (call->size > SNQ_MAX_MOVED_SIZE && sort_indirectly(call))
+    if (call->size > SNQ_MAX_MOVED_SIZE && sort_indirectly(call, advice))
         return;
     struct snq_job job = job_for(call);
-    instance_for(call->size)->sort(&job, call->base, call->n);
+    sort_advised(instance_for(call->size), &job, call->base, call->n, advice);
 }
 
-void snq_merge_halves(const struct snq_call *call, bool expects_streaks)
+void snq_merge_halves(const struct snq_call *call)
 {
     SNQ_ASSERT(call->size <= SNQ_MAX_MOVED_SIZE);
     struct snq_job job = job_for(call);
     char *middle = call->base + call->n / 2 * call->size;
-    job.may_write = !expects_streaks && snq_ask(&call->comparator, middle - call->size, middle) > 0;
+    job.may_write = snq_ask(&call->comparator, middle - call->size, middle) > 0;
     instance_for(call->size)->merge(&job, call->base, call->n / 2, call->n - call->n / 2);
 }
 
@@ -125,7 +150,8 @@ void snq_merge_halves(const struct snq_call *call, bool expects_streaks)
 static SNQ_NOINLINE void sort_few_indirectly(const struct snq_call *call)
 {
     uint64_t order[SNQ_FEW], spare[SNQ_FEW];
-    order_unmoved(call, order, spare);
+    if (!order_unmoved(call, order, spare, (struct snq_merge_advice){0}))
+        return;
     for (size_t i = 0; i + 1 < call->n; i++) {
         size_t source = (size_t)order[i];
         while (source < i) /* it has been swapped away from there */

@@ -7,14 +7,38 @@
 
 #include "base/call.h"
 
-void snq_merge_sort(const struct snq_call *call);
+/* Leading elements of which the comparator has put each before the next, or each after it. */
+struct snq_leading_run {
+    size_t length;
+    bool falls;
+    /* It counts as sorted. Otherwise the merges only spare the calls that have been made. */
+    bool is_verified;
+};
+
+/* What a comparator's code shows. With the last two, calls in glibc's order are the quickest. */
+enum snq_habit {
+    SNQ_HABIT_UNKNOWN,
+    SNQ_NO_HABIT,
+    SNQ_BRANCHES, /* on the order, so it mispredicts whatever the merges do */
+    /* Such as a cache. It stores, or it reads a global and cannot be followed to its end. */
+    SNQ_MAY_KEEP_STATE,
+};
+
+/* What saves the merges time. All zeros will do. It fits two registers. */
+struct snq_merge_advice {
+    size_t run_length;
+    bool run_falls, run_is_verified;
+    uint8_t habit; /* enum snq_habit */
+};
+
+void snq_merge_sort(const struct snq_call *call, struct snq_merge_advice advice);
 
 /* The same for fewer than SNQ_FEW elements, on little stack. The call's scratch is not used. */
 enum { SNQ_FEW = 8 };
 void snq_merge_few(const struct snq_call *call);
 
 /* The last merge alone, of two sorted halves. The elements must be movable. */
-void snq_merge_halves(const struct snq_call *call, bool expects_streaks);
+void snq_merge_halves(const struct snq_call *call);
 
 /* Sorts ascending addresses by the elements there. `spare` has room for as many addresses. */
 void snq_merge_addresses(const struct snq_comparator *comparator, uint64_t *addresses, size_t n,

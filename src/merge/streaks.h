@@ -8,7 +8,7 @@
 
 enum {
     /* A mispredicted switch of sides costs as much as this many steps gain by branching. */
-    STEPS_PER_SWITCH = 6,
+    STEPS_PER_SWITCH = 4,
     /* No merge counts for more steps than this, so the next few can overrule it. */
     MAX_EVIDENCE = 64,
 };
@@ -21,41 +21,75 @@ SNQ_INLINE void note_switches(struct snq_job *job, size_t steps, size_t switches
         job->streakiness / 2 + (int)(capped < -MAX_EVIDENCE ? -MAX_EVIDENCE : capped);
 }
 
+/* What counts as a sign of streaks. Four leaves must add up to the last of these. */
+enum { REVERSED_LEAF = 3, ORDERED_LEAF = 4, STREAKY_LEAVES = 12 };
+
+struct leaf_answers {
+    unsigned signs_of_streaks, zeros;
+    unsigned bits; /* of all of them together */
+};
+
+/* Short sorts have no earlier merges to go by. One random set of leaves in forty passes. */
+SNQ_INLINE void note_leaves(struct snq_job *job, struct leaf_answers answers)
+{
+    enum { MANY_TIES = 3 };
+    /* A comparator that has not said "less" may be one that answers 0 for that. */
+    job->has_few_values = (answers.zeros & -(answers.bits >> 31)) >= MANY_TIES;
+    const bool has_streaks = answers.signs_of_streaks >= STREAKY_LEAVES;
+    job->streakiness = has_streaks ? STREAKY_LEAVES : job->streakiness;
+}
+
 SNQ_INLINE bool prefers_branching(const struct snq_job *job)
 {
-    return job->streakiness > 0 || !job->may_write || job->always_branches;
+    return job->streakiness > 0 || !job->may_write || job->has_few_values || job->always_branches;
+}
+
+/* Takes elements from one run while the answers say so. Returns whether it has any left. */
+SNQ_INLINE bool take_streak(const struct snq_job *job, char **out, char **from, const char *end,
+                            const char *other, bool from_right)
+{
+    const size_t size = size_of(job);
+    do {
+        const int answer = from_right ? ask(job, other, *from) : ask(job, *from, other);
+        if (SNQ_ENDS_LOOP((answer > 0) != from_right))
+            return true;
+        if (out) {
+            snq_copy(*out, *from, size);
+            *out += size;
+        }
+        *from += size;
+    } while (*from != end);
+    return false;
+}
+
+SNQ_INLINE bool take_one(const struct snq_job *job, char **out, char **from, const char *end)
+{
+    snq_copy(*out, *from, size_of(job));
+    *out += size_of(job);
+    *from += size_of(job);
+    return *from != end;
 }
 
 static SNQ_NOINLINE void merge_branching(struct snq_job *job, char *a, size_t left_n,
                                          size_t right_n)
 {
     const size_t size = size_of(job);
+    const struct snq_job local = {.comparator = job->comparator, .size = size};
     char *const middle = a + left_n * size, *const end = middle + right_n * size;
-    char *left = a, *right = middle;
-    while (ask(job, left, right) <= 0) {
-        left += size;
-        if (left == middle) {
-            note_switches(job, left_n, 0);
-            return;
-        }
+    char *first_moved = a;
+    if (!take_streak(&local, NULL, &first_moved, middle, middle, false)) {
+        note_switches(job, left_n, 0);
+        return;
     }
-    char *const first_moved = left, *out = job->scratch;
-    size_t switches = 0;
-    for (;; switches += 2) {
-        do {
-            snq_copy(out, right, size);
-            out += size;
-            right += size;
-        } while (right != end && ask(job, left, right) > 0);
-        if (right == end)
+    char *left = first_moved, *right = middle, *out = job->scratch;
+    size_t switches = first_moved != a;
+    while (take_one(&local, &out, &right, end) &&
+           take_streak(&local, &out, &right, end, left, true)) {
+        switches++;
+        if (!take_one(&local, &out, &left, middle) ||
+            !take_streak(&local, &out, &left, middle, right, false))
             break;
-        do {
-            snq_copy(out, left, size);
-            out += size;
-            left += size;
-        } while (left != middle && ask(job, left, right) <= 0);
-        if (left == middle)
-            break;
+        switches++;
     }
     if (left != middle)
         memmove(end - (middle - left), left, (size_t)(middle - left));

@@ -48,8 +48,15 @@ static SNQ_NOINLINE void sort_leaves(struct snq_job *job, char *a, size_t n, siz
         quarter(n, lengths);
     else if (count == 1)
         lengths[0] = n;
+    if (job->always_branches) {
+        for (size_t i = 0; i < count; a += lengths[i++] * size_of(job))
+            sort_leaf_branching(job, a, lengths[i]);
+        return;
+    }
+    struct leaf_answers answers = {0};
     for (size_t i = 0; i < count; a += lengths[i++] * size_of(job))
-        sort_leaf(job, a, lengths[i]);
+        sort_leaf(job, &answers, a, lengths[i]);
+    note_leaves(job, answers);
 }
 
 static SNQ_NOINLINE void merge_quarters(struct snq_job *job, char *a, size_t n)
@@ -151,4 +158,44 @@ static void sort(struct snq_job *job, char *a, size_t n)
     merge_alone(job, a, n / 2, n - n / 2);
 }
 
-const struct snq_instance SNQ_PASTE(snq_instance_, INSTANCE_NAME) = {sort, merge};
+/*
+ * Makes the calls of the merges of a subtree within the run, and returns whether they all go the
+ * run's way. Each merge would end on two neighbours, and those have been asked about already.
+ */
+static bool stays_a_run(const struct snq_job *job, const char *a, size_t n)
+{
+    const size_t size = size_of(job);
+    const struct snq_job local = {.comparator = job->comparator, .size = size};
+    for (; n > 2; n -= n / 2) {
+        const char *const middle = a + n / 2 * size;
+        char *next = (char *)(job->run_falls ? middle + size : a);
+        const bool leaves_run =
+            job->run_falls
+                ? take_streak(&local, NULL, &next, a + n * size, middle - size, true)
+                : n > 3 && take_streak(&local, NULL, &next, middle - size, middle, false);
+        if (leaves_run || (n > 5 && !stays_a_run(job, a, n / 2)))
+            return false;
+        a = middle;
+    }
+    return true;
+}
+
+static void sort_after_run(struct snq_job *job, char *a, size_t n, size_t run)
+{
+    if (run >= n) {
+        if (!job->run_is_verified && !stays_a_run(job, a, n))
+            sort(job, a, n);
+        else if (job->run_falls)
+            snq_reverse(a, n, size_of(job));
+    } else if (run < LEAF_MAX) {
+        sort(job, a, n);
+    } else {
+        sort_after_run(job, a, n / 2, run);
+        sort_after_run(job, a + n / 2 * size_of(job), n - n / 2, run - snq_min(run, n / 2));
+        if (run >= n / 2)
+            job->streakiness = MAX_EVIDENCE;
+        merge(job, a, n / 2, n - n / 2);
+    }
+}
+
+const struct snq_instance SNQ_PASTE(snq_instance_, INSTANCE_NAME) = {sort, sort_after_run, merge};

@@ -40,6 +40,7 @@ struct snq_value snq_load(struct snq_run *run, struct snq_address address, unsig
     if (on_stack)
         return SNQ_UNKNOWN;
     struct snq_value value = address.base;
+    run->has_read_globals |= !value.step && !value.from_pivot;
     value.bits = snq_load_host(at, width);
     if (value.step)
         value.step = snq_add_step(run, (struct snq_step){.constant = address.offset,

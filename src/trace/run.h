@@ -53,6 +53,9 @@ struct snq_run {
     uint8_t obstacle; /* enum snq_obstacle; once it is set, nothing more is read */
     /* It has branched on both elements at once, without learning their order from a meeting. */
     bool has_mixed_order, has_mixed_equality;
+    /* Of memory that is neither its stack nor found through an element. */
+    bool has_read_globals;
+    bool has_jumped_on_order; /* by a real branch, and not a conditional move */
     uint64_t stack_top, instruction;
     struct snq_code code;
 };

@@ -8,6 +8,8 @@ enum {
     /* Real calls, to find a partner that differs from the pivot. */
     MAX_PARTNERS = 4,
     MAX_RUNS = 16,
+    /* Each new key starts the fetching again. */
+    MAX_PASSES = 3,
     /* Without the workspace: what test_confinement.c measures, and some to spare. */
     OWN_STACK = 2900,
 };
@@ -26,6 +28,7 @@ struct fetcher {
     struct snq_fetch fetch;
     struct snq_key_request *request;
     unsigned runs;
+    uint64_t fetches_left;
 };
 
 static size_t index_at(const struct snq_subset *elements, size_t position)
@@ -129,6 +132,7 @@ static void choose_longest_pivot(struct fetcher *fetcher)
 
 static enum snq_progress trace_element(struct fetcher *fetcher, size_t index)
 {
+    fetcher->request->runs++;
     if (fetcher->runs++ == MAX_RUNS) {
         fetcher->search.summary->obstacle = SNQ_TRACE_TOO_COMPLEX;
         return SNQ_STUCK;
@@ -153,6 +157,10 @@ static enum snq_progress fetch_all(struct fetcher *fetcher)
     uint32_t indices[SNQ_LANES];
     for (size_t from = 0; from < fetcher->request->elements.n; from += SNQ_LANES) {
         size_t unfit = take_batch(fetcher, from, indices);
+        if (__builtin_sub_overflow(fetcher->fetches_left, unfit, &fetcher->fetches_left)) {
+            fetcher->search.summary->obstacle = SNQ_TRACE_TOO_COMPLEX;
+            return SNQ_STUCK;
+        }
         for (size_t first = 0;
              (unfit = snq_replay(recipes, first, &fetcher->fetch, indices, unfit)) > 0;) {
             first = recipes->variant_count;
@@ -269,6 +277,7 @@ static SNQ_NOINLINE bool trace_from(struct snq_key_request *request, union works
         (struct snq_fetch){.lanes = &workspace->lanes, .base = call->base, .size = call->size};
     fetcher.request = request;
     fetcher.runs = 0;
+    fetcher.fetches_left = (uint64_t)MAX_PASSES * request->elements.n;
     const int saved_errno = errno;
     const uint32_t float_state = snq_hold_float_state();
     const bool found = find_column(&fetcher, partner, key);

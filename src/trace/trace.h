@@ -38,7 +38,11 @@ struct snq_trace_summary {
  */
 bool snq_trace_key(struct snq_key_request *request, struct snq_column *key,
                    struct snq_trace_summary *summary);
+
+/* This needs little stack, and no heap. */
+enum snq_habit snq_habit_of(const struct snq_call *call);
 #else
+#define snq_habit_of(call) SNQ_NO_HABIT
 #define snq_can_trace() false
 #define snq_trace_key(request, key, summary) ((void)(request), (void)(key), false)
 #endif

@@ -6,6 +6,7 @@ struct snq_value snq_start_run(struct snq_run *run, const char *element)
     run->step_count = 1;
     run->meeting_count = run->store_count = run->global_stores = run->decision = run->obstacle = 0;
     run->has_mixed_order = run->has_mixed_equality = false;
+    run->has_read_globals = run->has_jumped_on_order = false;
     run->hashes[SNQ_CONSTANT] = 0;
     run->code = (struct snq_code){0};
     run->steps[SNQ_CONSTANT] = (struct snq_step){.width = 8};

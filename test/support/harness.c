@@ -1,5 +1,6 @@
 #include "harness.h"
 
+#include "key/forecast.h"
 #include "snqsort.h"
 
 #include <errno.h>
@@ -13,6 +14,7 @@
 
 uint64_t rng = 2015;
 _Thread_local struct heap_use heap;
+bool keys_always_pay;
 struct thread_starts thread_starts = {0, SIZE_MAX};
 
 /* Asks the machine, by another way than the library does. */
@@ -115,6 +117,14 @@ __attribute__((used)) int __wrap_pthread_create(pthread_t *thread, const pthread
     return thread_starts.count++ < thread_starts.allowed
                ? __real_pthread_create(thread, attributes, run, arg)
                : EAGAIN;
+}
+
+__typeof__(snq_cost_of_merges) __real_snq_cost_of_merges;
+
+__attribute__((used)) unsigned __wrap_snq_cost_of_merges(struct snq_forecast forecast, size_t n,
+                                                         enum snq_text_order kind)
+{
+    return keys_always_pay ? UINT16_MAX : __real_snq_cost_of_merges(forecast, n, kind);
 }
 
 /* Both set errno, as the real ones may. */

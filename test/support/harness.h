@@ -44,6 +44,9 @@ extern _Thread_local struct heap_use {
     void *last_block;
 } heap;
 
+/* Makes every key seem worth its cost, so that a test reaches it on any input. */
+extern bool keys_always_pay;
+
 /* Calls of pthread_create, seen in the same way. Those beyond the allowed number fail. */
 extern struct thread_starts {
     _Atomic size_t count, allowed;

@@ -2,6 +2,7 @@
  */
 #include "guess/hints.h"
 #include "item.h"
+#include "key/forecast.h"
 #include "patterns.h"
 #include "route.h"
 
@@ -14,6 +15,13 @@ enum { N = 700, PAGE = 4096, GUARDED = 64 };
 
 struct item *table;
 static uint64_t rng = 1;
+
+/* Every key is worth its cost here, so that each input reaches the trace. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): the linker's name */
+unsigned __wrap_snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_text_order kind)
+{
+    return UINT16_MAX;
+}
 
 /* The first few texts of each sort end where a page does. */
 static char *room_for(size_t text, size_t size)

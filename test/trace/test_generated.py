@@ -29,7 +29,8 @@ class Generated(unittest.TestCase):
         for seed, (compiler, level, hardening) in enumerate(builds):
             with self.subTest(compiler=compiler, level=level, hardening=hardening[0]):
                 subprocess.run([compiler, level, *hardening, f"-I{HERE}", "-xc", "-", "-xnone",
-                                *RUNNER, "-o", folder / "run"],
+                                *RUNNER, "-Wl,--wrap=snq_cost_of_merges",
+                                "-o", folder / "run"],
                                input=source(seed, COUNT), text=True, check=True)
                 locale = {"LOCPATH": str(folder), "LC_ALL": "en_US.UTF-8" if seed % 3 else "C"}
                 done = subprocess.run([folder / "run"], capture_output=True, text=True,

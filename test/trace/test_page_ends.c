@@ -34,6 +34,7 @@ static void assert_traced_like_libc(compare_fn *compare, size_t n)
     memcpy(theirs, texts, n * sizeof *texts);
     reference_sort(theirs, n, sizeof *theirs, compare, NULL);
     snq_forget_hints();
+    keys_always_pay = true;
     snq_route(ours, n, sizeof *ours, (struct snq_comparator){compare, NULL}, &outcome);
     assert_true(memcmp(ours, theirs, n * sizeof *ours) == 0);
     /* The merges would hide a wrong order. */

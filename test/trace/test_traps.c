@@ -33,6 +33,7 @@ static void *dangling(void)
 
 static int fill(void **state)
 {
+    keys_always_pay = true;
     for (size_t i = 0; i < N; i++) {
         keys[i] = (int)random_below(1000000);
         nodes[i] = (struct node){.key = keys[i], .pointer = &keys[i]};

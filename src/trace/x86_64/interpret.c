@@ -92,6 +92,7 @@ static struct snq_value moved_value(struct x86_machine *machine,
 void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *instruction)
 {
     struct snq_condition condition;
+    struct snq_value is_taken;
     switch (instruction->mnemonic) {
     case X86_MOV:
     case X86_MOVZX:
@@ -120,7 +121,9 @@ void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *
         break;
     case X86_JCC:
         condition = snq_x86_condition(machine, instruction->condition);
-        if (snq_decide(machine->run, &condition).bits)
+        is_taken = snq_decide(machine->run, &condition);
+        machine->run->has_jumped_on_order |= is_taken.meeting != 0;
+        if (is_taken.bits)
             jump(machine, instruction);
         break;
     case X86_JMP:
