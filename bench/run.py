@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 
 from publish import DOCS, hardware, plot_bars, replace_section, table
 from workloads import WORKLOADS
@@ -19,11 +19,13 @@ PAGE = DOCS / "benchmarks.md"
 BEST_TIER: list[dict[str, str]] = [{}]
 VECTOR_TIERS = [{"SNQSORT_ISA": "avx512"}, {"SNQSORT_ISA": "avx2"}]
 ALL_TIERS = VECTOR_TIERS + [{"SNQSORT_ISA": "portable"}]
+WASTE = ["waste", "waste-merges"]
 # The tables of bench/main.cpp, with the environment of each run.
 TABLES: dict[str, list[dict[str, str]]] = {
     name: BEST_TIER for name in [
         "inside", "inside-short", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
-        "patterns", "trace-cost", "scaling", "scratch", "merges", "costly", "cold"]} | {
+        "patterns", "trace-cost", "scaling", "scratch", "merges", "costly", "cold", "long-text",
+        *WASTE]} | {
     "typed": ALL_TIERS, "select": ALL_TIERS, "16-bits": VECTOR_TIERS, "records": ALL_TIERS,
     "parallel": ALL_TIERS, "typed-patterns": BEST_TIER, "family": BEST_TIER,
     "kernels": BEST_TIER}
@@ -34,6 +36,7 @@ PUBLISHED: dict[str, list[str]] = {
     "inside": ["glibc"], "inside-short": [], "inside-patterns": [], "nan": [],
     "traced": ["glibc"], "text": ["glibc"], "patterns": [], "scaling": ["glibc"],
     "trace-cost": ["SNQSORT_TRACE=0"], "merges": [], "costly": [], "cold": [], "wrong-guesses": [],
+    "long-text": ["glibc"],
     "typed": ["vqsort", "1.0.0"], "select": [], "16-bits": [], "records": [], "parallel": []}
 
 
@@ -99,6 +102,22 @@ def condensed(text: str, peers: list[str]) -> str:
     return "\n".join(parts)
 
 
+def waste_summary(text: str) -> str:
+    """By length: the mean on random input and on all other shapes, and the cells that lose."""
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()]
+    cells = [(row[0], row[1], float(row[3])) for row in rows if row and row[1][:1].isdigit()]
+    lines = []
+    for length in dict.fromkeys(n for _, n, _ in cells):
+        ratios = {name: ratio for name, n, ratio in cells if n == length}
+        means = [geometric_mean(ratio for name, ratio in ratios.items()
+                                if name.endswith(": random") == wanted) for wanted in (True, False)]
+        worst = min(ratios, key=ratios.__getitem__)
+        lines.append([length, *(f"{mean:.2f}" for mean in means),
+                      f"{sum(ratio < 0.95 for ratio in ratios.values())} of {len(ratios)}",
+                      f"{ratios[worst]:.2f} ({worst})"])
+    return table(["n", "random", "other shapes", "cells under 0.95", "least"], lines)
+
+
 def measure(name: str, build: Path) -> str:
     if name in SCRIPTS:
         return echoed([sys.executable, "-B", str(Path(__file__).with_name(f"{name}.py")),
@@ -106,8 +125,10 @@ def measure(name: str, build: Path) -> str:
     if name == "startup":
         print(text := startup(build))
         return text
-    locale = collation_locale(build) if name in ["costly", "text"] else {}
-    return "".join(echoed([str(build / "bench" / "tables"), name], variables | locale)
+    shared = {"SNQSORT_LIBRARY": str(build / "libsnqsort.so")}
+    if name in ["costly", "text", *WASTE]:
+        shared |= collation_locale(build)
+    return "".join(echoed([str(build / "bench" / "tables"), name], variables | shared)
                    for variables in TABLES[name])
 
 
@@ -132,6 +153,7 @@ def main() -> None:
         text = measure(name, arguments.build.resolve())
         if arguments.write and f"<!-- {name} -->" in PAGE.read_text():
             plain = re.sub(r"^### .*\n\n", "", text, flags=re.M)
+            plain = waste_summary(text) if name in WASTE else plain
             replace_section(PAGE, name,
                             condensed(text, PUBLISHED[name]) if name in PUBLISHED else plain)
             replace_section(PAGE, "hardware", hardware())

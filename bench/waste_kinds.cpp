@@ -11,6 +11,7 @@ namespace
 // What the elements refer to.
 int numbers[most_elements];
 char texts[most_elements][64];
+const char *last_parsed[2];
 
 template <typename T> void put(char *at, T value)
 {
@@ -97,6 +98,7 @@ void store_hash(char *at, size_t, uint32_t key)
 
 void store_numeral(char *at, size_t i, uint32_t key)
 {
+    last_parsed[0] = last_parsed[1] = nullptr;
     std::snprintf(texts[i], sizeof *texts, "%u", key);
     put(at, texts[i]);
 }
@@ -184,10 +186,9 @@ int byte_by_byte(const char *a, const char *b)
 // Each side remembers the last text that it has parsed.
 template <int Side> long parsed(const char *text)
 {
-    static const char *last;
     static long value;
-    if (text != last)
-        value = std::strtol(last = text, nullptr, 10);
+    if (text != last_parsed[Side])
+        value = std::strtol(last_parsed[Side] = text, nullptr, 10);
     return value;
 }
 

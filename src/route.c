@@ -16,7 +16,6 @@
 enum {
     /* In a shorter array, finding a run costs about as much as merging it. */
     PRESORTED_MIN = 32,
-    TAIL_FIRST_MIN = 128,
     /* Shorter sorts would spend over 3% on a search for their key, and rely on hints instead. */
     LONG_SORT = 4096,
     /* A group of ties this long guesses its own further key. Shorter ones share a few guesses. */
@@ -53,7 +52,9 @@ static bool may_trace(const struct snq_call *call, size_t n, size_t least)
 /* Whether n elements are likely to repay a trace, and then a key of that cost. */
 static bool trace_pays(const struct route *route, size_t n, unsigned key_cost, unsigned times)
 {
-    const enum snq_text_order kind = route->hint.key_is_text ? SNQ_STRCMP : SNQ_NOT_TEXT;
+    const enum snq_text_order kind = route->hint.key_is_collated ? SNQ_STRCOLL
+                                     : route->hint.key_is_text   ? SNQ_STRCMP
+                                                                 : SNQ_NOT_TEXT;
     return (uint64_t)n * snq_cost_of_merges(route->forecast, n, kind) >=
            (uint64_t)n * key_cost + times * snq_cost_of_trace(route->hint.trace_runs);
 }
@@ -112,9 +113,8 @@ static enum snq_verdict try_found_key(struct route *route, const struct snq_colu
 {
     const struct snq_call *call = route->attempt.call;
     const bool is_field = snq_is_field(key, call->base);
-    const unsigned cost = snq_cost_of_key(call, key);
-    snq_hint_at_cost(&route->hint, is_field ? 0 : cost, key->text.order != SNQ_NOT_TEXT,
-                     trace_runs);
+    const unsigned cost = snq_cost_of_key(call, key, route->forecast);
+    snq_hint_at_cost(&route->hint, is_field ? 0 : cost, key->text.order, trace_runs);
     const unsigned merges = snq_cost_of_merges(route->forecast, call->n, key->text.order);
     /* Attempts after a failed one share a budget of half the merges. */
     if (route->spent && route->spent + cost > merges / 2)
@@ -195,7 +195,7 @@ static SNQ_NOINLINE enum snq_verdict search(struct route *route, bool is_long)
     struct snq_hint *hint = &route->hint;
     const bool is_due = snq_search_is_due(call, *hint);
     const bool may_guess = is_due && (is_long || !hint->key_cost);
-    const bool traces = (is_due || !hint->losses) && may_trace(call, call->n, SNQ_TRACE_MIN);
+    const bool traces = (is_due || hint->losses <= 1) && may_trace(call, call->n, SNQ_TRACE_MIN);
     if (hint->losses)
         route->outcome->path = SNQ_NO_KEY;
     if (!traces && !may_guess) {
@@ -218,9 +218,7 @@ static SNQ_NOINLINE enum snq_verdict search(struct route *route, bool is_long)
     enum snq_verdict verdict = traces ? try_trace(route) : SNQ_REFUTED;
     if (verdict == SNQ_REFUTED && may_guess)
         verdict = try_guesses(route);
-    if (is_failure(verdict))
-        hint->key_cost = 0;
-    else
+    if (!is_failure(verdict))
         snq_hint_at_field(hint, route->outcome->field, route->attempt.is_traced);
     note_result(route, verdict);
     return verdict;
@@ -232,7 +230,7 @@ static SNQ_NOINLINE bool field_pays(struct route *route, struct snq_field field)
     const struct snq_call *call = route->attempt.call;
     const struct snq_column key = snq_column_of(call->base, call->size, field);
     route->forecast = snq_forecast_by_field(call, field, route->run);
-    return snq_cost_of_key(call, &key) <=
+    return snq_cost_of_key(call, &key, route->forecast) <=
            snq_cost_of_merges(route->forecast, call->n, SNQ_NOT_TEXT);
 }
 
@@ -260,16 +258,25 @@ static enum snq_verdict try_hint(struct route *route)
     return verdict;
 }
 
+/* Whether finding a run that ends before the array does is likely to save more than it takes. */
+static bool has_use_for_part(const struct snq_call *call, struct snq_hint hint)
+{
+    /* A scan moves on both sides at once, and so misses a comparator's cache twice. */
+    if (hint.habit == SNQ_MAY_KEEP_STATE && call->n <= 2 * (size_t)SNQ_VERIFIED_PART_MIN)
+        return false;
+    /* Bare numbers are sorted again faster than a new tail is merged into them. */
+    return call->n < SNQ_TRACE_MIN || !snq_may_be_number(call->size) || snq_holds_pointers(call) ||
+           hint.losses || hint.key_cost;
+}
+
 static enum snq_verdict try_keys(struct route *route)
 {
     const struct snq_call *call = route->attempt.call;
     struct snq_hint *hint = &route->hint;
     *hint = snq_hint_for(call);
     if (call->n >= PRESORTED_MIN) {
-        /* Bare numbers are sorted again faster than a new tail is merged into them. */
-        const bool whole_only = call->n >= TAIL_FIRST_MIN && snq_may_be_number(call->size) &&
-                                !snq_holds_pointers(call) && !hint->losses && !hint->key_cost;
-        route->run = snq_find_leading_run(&route->attempt, whole_only, &route->disorder_at);
+        route->run = snq_find_leading_run(&route->attempt, !has_use_for_part(call, *hint),
+                                          &route->disorder_at);
     }
     if (route->run.length == call->n && route->run.is_verified) {
         if (route->run.falls)

@@ -26,6 +26,9 @@ support = declare_dependency(
 )
 plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['plain', '2', '3']
 
+# A sanitizer adds calls and guards to comparators, which a trace may give up on.
+expects_traces = '-DEXPECTS_TRACES=@0@'.format((has_tracer and get_option('b_sanitize') == 'none').to_int())
+
 # Each program is [sources, flags, whether it also runs on the merges alone].
 programs = {
   'networks': [['test_networks.c'], [], false],
@@ -36,6 +39,7 @@ programs = {
   'verification': [['test_verification.c'], [], false],
   'records': [['test_records.c'], [], false],
   'guess': [['test_guess.c'], [], false],
+  'waste': [['test_waste.c'], [expects_traces], false],
   'comparators': [['test_comparators.c'], [], true],
   'resources': [['test_resources.c', 'throw.cpp'], [], true],
 }

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 import unittest
 from pathlib import Path
 
@@ -194,6 +195,7 @@ class Signals(InTemporaryFolder):
         launcher = self.start()
         os.killpg(launcher, signal.SIGTSTP)
         self.assert_arrives(signal.SIGTSTP)
+        time.sleep(0.005)  # so that the launcher has most likely taken it, and still holds it
         os.killpg(launcher, signal.SIGCONT)
         self.assert_arrives(signal.SIGCONT)
         self.assert_no_more(launcher)

@@ -193,9 +193,9 @@ static void assert_within(struct budget budget, compare_fn *compare, size_t n, c
                              budget.per_comparison * n * snq_bit_width(n);
     assert_true(memcmp(ours, theirs, n * sizeof *ours) == 0);
     assert_true(taken > 0 || compare);
-    if (taken > allowed || getenv("SHOW"))
-        print_message("%s, n = %zu: %.2f of the steps allowed\n", name, n,
-                      (double)taken / (double)allowed);
+    if (taken > allowed)
+        fail_msg("%s, n = %zu: %.2f times the steps allowed", name, n,
+                 (double)taken / (double)allowed);
 }
 
 #define INPUT(make)                                                                                \

@@ -1,6 +1,6 @@
 /* Each rule of docs/verification.md, on an input that only that rule catches. */
 #include "harness.h"
-#include "key/attempt.h"
+#include "key/rules.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -149,6 +149,51 @@ static void differences_may_not_add_up_to_more_than_an_int(void **state)
     }
 }
 
+enum { LONG = 2000 };
+
+static struct record long_records[LONG];
+
+/* All but the last record are in order. Returns whether the run of them counts as sorted. */
+static bool trusts_run(int direction, int64_t gap)
+{
+    for (int64_t i = 0; i + 1 < LONG; i++) /* as above, no far pair parts the three gaps */
+        long_records[i].key = direction * (i + gap * (3 * (i > 6) + 3 * (i > 7) + 2 * (i > 8)));
+    long_records[LONG - 1] = long_records[LONG - 3];
+    const struct snq_call call = {
+        (char *)long_records, LONG, sizeof *long_records, {compare, NULL}, NULL};
+    const struct snq_leading_run run =
+        snq_find_leading_run(&(struct snq_attempt){.call = &call}, false, &(size_t){0});
+    assert_true(run.length == LONG - 1 && run.falls == (direction < 0));
+    return run.is_verified;
+}
+
+static void a_leading_run_needs_its_sum_and_its_far_pairs(void **state)
+{
+    for (int direction = -1; direction <= 1; direction += 2) {
+        flaw = (struct flaw){.subtracts = true};
+        assert_true(trusts_run(direction, 1000));
+        assert_false(trusts_run(direction, INT64_C(1) << 29));
+        flaw = (struct flaw){.reach = LONG * 3 / 4};
+        assert_false(trusts_run(direction, 0));
+    }
+}
+
+static void a_trend_of_ties_needs_its_sum(void **state)
+{
+    uint64_t words[N];
+    flaw.subtracts = true;
+    for (int round = 0; round < 4; round++) {
+        const int64_t direction = round % 2 ? 1 : -1, gap = round / 2 ? INT64_C(1) << 29 : 1000;
+        for (int64_t i = 0; i < N; i++) {
+            numbers[i] = direction * (i + gap * (3 * (i > 6) + 3 * (i > 7) + 2 * (i > 8)));
+            words[i] = (uint64_t)i;
+        }
+        const struct snq_call call = {(char *)numbers, N, sizeof *numbers, {compare, NULL}, NULL};
+        const unsigned signs = snq_trend_of_group(&(struct snq_subset){&call, N - 1, words, N});
+        assert_int_equal(signs == (direction > 0 ? SNQ_NEGATIVE : SNQ_POSITIVE), round < 2);
+    }
+}
+
 static void identical_large_records_may_differ_by_address(void **state)
 {
     static int64_t large[N][5];
@@ -258,6 +303,7 @@ static void records_with_a_nan_are_not_sorted_by_key(void **state)
 
 RUN_TESTS(RULE(sound_comparators_pass), RULE(every_pair_of_neighbours_needs_a_strict_answer),
           RULE(differences_may_not_add_up_to_more_than_an_int),
+          RULE(a_leading_run_needs_its_sum_and_its_far_pairs), RULE(a_trend_of_ties_needs_its_sum),
           RULE(narrowed_differences_fail_at_the_ends),
           RULE(identical_large_records_may_differ_by_address),
           RULE(an_end_that_always_gets_one_answer_is_caught),

@@ -6,7 +6,6 @@
 
 enum {
     SLOT_BITS = 8,
-    TAG_BITS = 10,
     /* After this many losses, 31 sorts in 32 make no attempt, which keeps their cost under 3%. */
     MAX_LOSSES = 6,
     /* Elements are counted in eights, the length of the shortest sort that gets here. */
@@ -41,7 +40,7 @@ SNQ_INLINE struct slot *slot_of(uint32_t hash)
 
 SNQ_INLINE unsigned tag_of(uint32_t hash)
 {
-    return hash >> (32 - SLOT_BITS - TAG_BITS) & ((1U << TAG_BITS) - 1);
+    return hash >> (32 - SLOT_BITS - SNQ_TAG_BITS) & ((1U << SNQ_TAG_BITS) - 1);
 }
 
 struct snq_hint snq_hint_for(const struct snq_call *call)
@@ -61,7 +60,7 @@ struct snq_hint snq_hint_for(const struct snq_call *call)
 void snq_store_hint(const struct snq_call *call, struct snq_hint hint)
 {
     const uint32_t hash = hash_of(call);
-    hint.tag = AT_MOST(tag_of(hash), TAG_BITS);
+    hint.tag = AT_MOST(tag_of(hash), SNQ_TAG_BITS);
     const union words packed = {.hint = hint};
     for (size_t i = 0; i < SNQ_COUNT(packed.words); i++) {
         _Atomic uint32_t *place = &slot_of(hash)->words[i];
@@ -83,10 +82,12 @@ void snq_hint_at_field(struct snq_hint *hint, struct snq_field field, bool is_tr
     hint->is_traced = is_traced;
 }
 
-void snq_hint_at_cost(struct snq_hint *hint, unsigned key_cost, bool is_text, unsigned trace_runs)
+void snq_hint_at_cost(struct snq_hint *hint, unsigned key_cost, enum snq_text_order order,
+                      unsigned trace_runs)
 {
     hint->key_cost = AT_MOST(key_cost / SNQ_COST_UNIT, SNQ_COST_BITS);
-    hint->key_is_text = is_text;
+    hint->key_is_text = order != SNQ_NOT_TEXT;
+    hint->key_is_collated = order == SNQ_STRCOLL;
     hint->trace_runs = AT_MOST(trace_runs, SNQ_RUN_BITS);
 }
 

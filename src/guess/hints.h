@@ -6,19 +6,25 @@
 #pragma once
 
 #include "base/call.h"
-#include "key/field.h"
+#include "key/column.h"
 
-enum { SNQ_OFFSET_BITS = 10, SNQ_ELEMENT_BITS = 14, SNQ_COST_BITS = 5, SNQ_RUN_BITS = 3 };
+enum {
+    SNQ_TAG_BITS = 9,
+    SNQ_OFFSET_BITS = 10,
+    SNQ_ELEMENT_BITS = 14,
+    SNQ_COST_BITS = 5,
+    SNQ_RUN_BITS = 3
+};
 
 /* Two words, each of which every CPU can load and store at once without a lock. */
 struct snq_hint {
-    unsigned tag : 10;
+    unsigned tag : SNQ_TAG_BITS;
     /* A field, or none. */
     unsigned offset : SNQ_OFFSET_BITS, bytes : 4, number : 2, encoding : 2, descending : 1;
     unsigned failed_last : 1; /* a second failure in a row drops the field */
     unsigned is_traced : 1;   /* the field is no mere guess */
     /* The key that was last traced outside the element; its cost is 0 if there was none. */
-    unsigned key_is_text : 1;
+    unsigned key_is_text : 1, key_is_collated : 1;
     unsigned key_cost : SNQ_COST_BITS, trace_runs : SNQ_RUN_BITS;
     unsigned habit : 2; /* enum snq_habit */
     /* Each loss in a row makes the next attempt wait longer. */
@@ -40,7 +46,8 @@ void snq_hint_at_field(struct snq_hint *hint, struct snq_field field, bool is_tr
 
 enum { SNQ_COST_UNIT = 4 };
 
-void snq_hint_at_cost(struct snq_hint *hint, unsigned key_cost, bool is_text, unsigned trace_runs);
+void snq_hint_at_cost(struct snq_hint *hint, unsigned key_cost, enum snq_text_order order,
+                      unsigned trace_runs);
 
 /* Whether enough elements have been merged since the last attempt to pay for a search. */
 bool snq_search_is_due(const struct snq_call *call, struct snq_hint hint);

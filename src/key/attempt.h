@@ -77,6 +77,9 @@ bool snq_reserve_for_fetching(struct snq_key_request *request);
 /* For values in that spare. */
 enum snq_verdict snq_try_fetched(struct snq_attempt *attempt, const struct snq_column *key);
 
+/* A shorter part of an array could too easily be the one stretch in which a flaw does not show. */
+enum { SNQ_VERIFIED_PART_MIN = 512 };
+
 /*
  * The leading run, as far as its answers are strict. `disorder_at` may become a pair that
  * breaks it. With `whole_only`, a look at the last few pairs may end the scan before it starts.

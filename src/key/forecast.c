@@ -76,7 +76,9 @@ SNQ_INLINE unsigned share(unsigned part, unsigned all)
  */
 SNQ_INLINE unsigned disorder_along(const struct answers *answers)
 {
-    const unsigned turning = share(3 * count_of(turns_of(answers)), 2 * (answers->count - 1));
+    /* One stray in a sample makes two turns, and may be the only one in the array. */
+    const unsigned turns = (unsigned)snq_max(count_of(turns_of(answers)), 2) - 2;
+    const unsigned turning = share(3 * turns, 2 * (answers->count - 1) - 6);
     return answers->negative
                ? turning * count_of(answers->positive | answers->negative) / answers->count
                : turning;
@@ -86,7 +88,10 @@ SNQ_INLINE unsigned disorder_along(const struct answers *answers)
  * the run has put the merges ahead of glibc's already. */
 SNQ_INLINE struct snq_forecast after_run(size_t n, struct snq_leading_run run)
 {
-    const size_t sorted = run.is_verified ? run.length / (n / SNQ_WHOLE + 1) : 0;
+    /* An unverified run spares the merges one call for each element, which is a quarter of theirs.
+     */
+    const size_t sorted =
+        run.length ? run.length / (n / SNQ_WHOLE + 1) / (run.is_verified ? 1 : 4) : 0;
     return (struct snq_forecast){run.length > n / 3 ? 0 : SNQ_WHOLE, (uint8_t)(SNQ_WHOLE - sorted)};
 }
 
@@ -193,7 +198,7 @@ unsigned snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_tex
     const unsigned level = call * SNQ_WHOLE + (call + RANDOM_LEVEL - 2) * forecast.disorder;
     const unsigned levels = snq_bit_width(n + n / 2) - 1;
     return levels * level * forecast.unsorted / (SNQ_WHOLE * SNQ_WHOLE) +
-           (forecast.unsorted < SNQ_WHOLE ? RUN_LEVELS * call : 0);
+           RUN_LEVELS * call * (SNQ_WHOLE - forecast.unsorted) / SNQ_WHOLE;
 }
 
 static bool is_missing(const struct snq_column *key, size_t index)
@@ -232,10 +237,13 @@ static unsigned cost_of_text(const struct snq_call *call, const struct snq_colum
                                                           : cost);
 }
 
-unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_column *key)
+unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_column *key,
+                         struct snq_forecast forecast)
 {
+    /* Any key beats the merges of random input, so there a sample of texts would be wasted. */
+    const bool is_random = forecast.disorder * forecast.unsorted >= SNQ_WHOLE * SNQ_WHOLE * 3 / 4;
     if (key->text.order != SNQ_NOT_TEXT)
-        return cost_of_text(call, key);
+        return is_random ? TEXT_ROUND : cost_of_text(call, key);
     const unsigned setup = (unsigned)(KEY_SETUP / call->n);
     const bool is_field = snq_is_field(key, call->base);
     if (is_field && key->field.bytes == call->size)

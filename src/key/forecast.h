@@ -11,7 +11,7 @@ enum { SNQ_WHOLE = 16 };
 
 struct snq_forecast {
     uint8_t disorder; /* how hard the answers are to foresee: SNQ_WHOLE for random input */
-    uint8_t unsorted; /* the share of the elements that lie after a verified run */
+    uint8_t unsorted; /* the share of the elements that the leading run does not account for */
 };
 
 /* Asks the comparator about a few dozen pairs. */
@@ -28,7 +28,8 @@ struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct sn
 unsigned snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_text_order kind);
 
 /* Fetching, ordering, verifying and moving. The key's values must be at hand. */
-unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_column *key);
+unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_column *key,
+                         struct snq_forecast forecast);
 
 enum {
     /* The cost of the cheapest keys: bare numbers, and any that must be fetched. */

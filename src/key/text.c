@@ -16,10 +16,13 @@ enum {
     STALLS_BEFORE_PIVOT = 2,
     /*
      * Merging a few long texts reads them hardly more often than ordering and verifying would. So a
-     * group under this size is left to the comparator, if it agrees on this many further bytes.
+     * group under this size is left to the comparator, if it agrees on this many further bytes or
+     * needs a pivot.
      */
     FEW_TEXTS = 64,
     LONG_AGREEMENT = 256,
+    /* The size for one that does both: our own loop reads a third as fast as libc. */
+    FEW_UNEVEN_TEXTS = 2048,
 };
 
 SNQ_INLINE void prefetch_text(const struct snq_column *column, uint64_t mask, const uint64_t *words,
@@ -44,7 +47,7 @@ SNQ_INLINE bool agrees(struct snq_span first, struct snq_span text, size_t from,
                                   : strncasecmp(a, b, to - from)) == 0;
 }
 
-enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN };
+enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN, TOO_UNEVEN_AND_LONG };
 
 /*
  * Estimates the common prefix from a few texts. The main pass checks the estimate while it reads
@@ -70,7 +73,7 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
             at = snq_first_difference(first, text, from, common, order, round.collation);
             if (at < common && common < bound &&
                 (wasted += (uint64_t)(common - at) * (checked - 1)) / WASTED_BYTES_EACH > n)
-                return TOO_UNEVEN;
+                return common - from < LONG_AGREEMENT ? TOO_UNEVEN : TOO_UNEVEN_AND_LONG;
             common = snq_min(common, at);
         }
         if (common == bound)
@@ -157,9 +160,12 @@ enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_te
     const size_t bound = is_few ? depth->agreed + LONG_AGREEMENT : SNQ_TEXTS_TIE;
     const enum reading reading =
         is_stuck ? TOO_UNEVEN : read_next_bytes(round, depth, bound, words, n);
-    if (reading == ALL_TIE || reading == ALL_AGREE_TO_BOUND)
-        return reading == ALL_TIE ? SNQ_ALL_TIE : SNQ_LEFT_TO_COMPARATOR;
-    if (reading == TOO_UNEVEN)
+    if (reading == ALL_TIE)
+        return SNQ_ALL_TIE;
+    const size_t left_below = reading == TOO_UNEVEN_AND_LONG ? FEW_UNEVEN_TEXTS : FEW_TEXTS;
+    if (reading != READ && text->is_traced && n < left_below)
+        return SNQ_LEFT_TO_COMPARATOR;
+    if (reading != READ)
         snq_split_at_pivot(round, depth, words, n);
     snq_kernel(64)->sort(words, n, NULL);
     if (SNQ_UNLIKELY(words[n - 1] & SNQ_CUT))

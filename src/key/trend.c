@@ -8,9 +8,6 @@
 enum {
     /* Asking about the last few pairs first saves a pass over an array with a new tail. */
     TAIL_PAIRS = 8,
-    /* A shorter part of an array could too easily be the one stretch in which a flaw does not show.
-     */
-    VERIFIED_PART_MIN = 512,
     PREFETCH_DISTANCE = 16,
     PREFETCH_MIN = 8192,
 };
@@ -165,10 +162,11 @@ struct snq_leading_run snq_find_leading_run(struct snq_attempt *attempt, bool wh
                                             size_t *disorder_at)
 {
     struct snq_call run = *attempt->call;
-    SNQ_ASSERT(run.n > TAIL_PAIRS + 1);
+    SNQ_ASSERT(run.n >= 16);
     struct scan scan = scan_for(&run);
     scan.prefetch = run.n >= PREFETCH_MIN && snq_holds_pointers(&run);
-    const size_t last = run.n - 1, tail = whole_only ? last - TAIL_PAIRS : last;
+    const size_t last = run.n - 1,
+                 tail = whole_only ? last - snq_min(run.n / 16, TAIL_PAIRS) : last;
     if (whole_only && (*disorder_at = follow_or_start(&scan, tail, last)) < last)
         run.n = 0;
     else if ((*disorder_at = follow_or_start(&scan, 0, tail)) < tail)
@@ -179,7 +177,7 @@ struct snq_leading_run snq_find_leading_run(struct snq_attempt *attempt, bool wh
         return (struct snq_leading_run){0};
     scan.sum -= run.n <= last ? scan.last_answer : 0;
     scan.n = run.n;
-    const bool is_verified = (run.n > last || run.n >= VERIFIED_PART_MIN) &&
+    const bool is_verified = (run.n > last || run.n >= SNQ_VERIFIED_PART_MIN) &&
                              (scan.sign == 0 || (far_pairs_agree(&scan) &&
                                                  (scan.repeats == 0 || repeats_have_key(&run))));
     /* The answers about identical neighbours went unheeded, so the merges cannot rely on them. */

@@ -13,7 +13,7 @@ struct snq_job {
     bool run_falls, run_is_verified;
     bool may_write;      /* the comparator has found the array out of order */
     bool cuts_fail;      /* a merge that was cut into lanes had to be repeated */
-    bool has_few_values; /* the last leaves were full of ties */
+    bool has_few_values; /* the last leaves had ties, and not by chance */
     int streakiness;     /* over 0 while recent merges took long streaks from one side */
 };
 

@@ -18,7 +18,7 @@ SNQ_INLINE void note_switches(struct snq_job *job, size_t steps, size_t switches
     const ptrdiff_t gain = (ptrdiff_t)steps - (ptrdiff_t)(STEPS_PER_SWITCH * switches);
     const ptrdiff_t capped = gain > MAX_EVIDENCE ? MAX_EVIDENCE : gain;
     job->streakiness =
-        job->streakiness / 2 + (int)(capped < -MAX_EVIDENCE ? -MAX_EVIDENCE : capped);
+        job->streakiness * 3 / 4 + (int)(capped < -MAX_EVIDENCE ? -MAX_EVIDENCE : capped);
 }
 
 /* What counts as a sign of streaks. Four leaves must add up to the last of these. */
@@ -32,9 +32,9 @@ struct leaf_answers {
 /* Short sorts have no earlier merges to go by. One random set of leaves in forty passes. */
 SNQ_INLINE void note_leaves(struct snq_job *job, struct leaf_answers answers)
 {
-    enum { MANY_TIES = 3 };
     /* A comparator that has not said "less" may be one that answers 0 for that. */
-    job->has_few_values = (answers.zeros & -(answers.bits >> 31)) >= MANY_TIES;
+    const unsigned ties = answers.zeros & -(answers.bits >> 31);
+    job->has_few_values = ties + job->has_few_values >= 2;
     const bool has_streaks = answers.signs_of_streaks >= STREAKY_LEAVES;
     job->streakiness = has_streaks ? STREAKY_LEAVES : job->streakiness;
 }
@@ -78,7 +78,7 @@ static SNQ_NOINLINE void merge_branching(struct snq_job *job, char *a, size_t le
     char *const middle = a + left_n * size, *const end = middle + right_n * size;
     char *first_moved = a;
     if (!take_streak(&local, NULL, &first_moved, middle, middle, false)) {
-        note_switches(job, left_n, 0);
+        note_switches(job, left_n + right_n, 0);
         return;
     }
     char *left = first_moved, *right = middle, *out = job->scratch;

@@ -5,10 +5,8 @@ execute_only = shared_library(
   link_args: ['-nostdlib', '-Wl,--build-id=none', '-Wl,-T,' + meson.current_source_dir() / 'execute_only.ld'],
   override_options: ['b_sanitize=none', 'b_lto=false'],
 )
-# A sanitizer adds calls and guards to comparators, which a trace may give up on.
-expects_traces = '-DEXPECTS_TRACES=@0@'.format((get_option('b_sanitize') == 'none').to_int())
 trace_programs = {
-  'traps': [['test_traps.c'], [declare_dependency(link_with: execute_only, compile_args: expects_traces)]],
+  'traps': [['test_traps.c'], [declare_dependency(link_with: execute_only, compile_args: [expects_traces, '-DSNQ_TRACER'])]],
   'page_ends': [['test_page_ends.c'], [declare_dependency(compile_args: expects_traces)]],
   'instructions': [['test_instructions.c', 'native.c'], []],
 }

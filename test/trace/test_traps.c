@@ -2,10 +2,12 @@
 #include "guess/hints.h"
 #include "harness.h"
 #include "route.h"
+#include "trace/library.h"
 
 #include <errno.h>
 #include <fenv.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <sys/mman.h>
 
 enum { N = 3000, PAGE = 4096 };
@@ -136,6 +138,67 @@ static void a_second_key_that_dangles_unless_the_first_ties(void **state)
     }
 }
 
+/* Beside a null, a pointer that differs is known not to be one, and is followed untested. */
+static int by_pointee_or_own_key(const void *a, const void *b, void *arg)
+{
+    const struct node *p = NODE(a), *q = NODE(b);
+    if (p->pointer == q->pointer)
+        return ORDER(p->key, q->key);
+    if (!p->pointer)
+        return ORDER(p->key, *q->pointer);
+    return q->pointer ? ORDER(*p->pointer, *q->pointer) : ORDER(*p->pointer, q->key);
+}
+
+static int by_text_or_own_bytes(const void *a, const void *b, void *arg)
+{
+    const struct node *p = NODE(a), *q = NODE(b);
+    if (p->text == q->text)
+        return strcmp((const char *)&p->length, (const char *)&q->length);
+    if (!p->text)
+        return strcmp((const char *)&p->length, q->text);
+    return strcmp(p->text, q->text ? q->text : (const char *)&q->length);
+}
+
+static void a_load_that_is_safe_because_two_pointers_differ(void **state)
+{
+    for (size_t i = 0; i < N; i++) {
+        nodes[i].length = (size_t)keys[i];
+        nodes[i].pointer = i % 500 ? &keys[i] : NULL;
+    }
+    assert_traced(by_pointee_or_own_key);
+    assert_traced(by_text_or_own_bytes);
+}
+
+static int unless_equal(const void *a, const void *b, void *arg)
+{
+    const int x = *NODE(a)->pointer, y = *NODE(b)->pointer;
+    if (x == y) {
+        __asm__ volatile("");
+        return 0;
+    }
+    return x - y;
+}
+
+static void trace_in(struct snq_scratch *scratch, void *runs)
+{
+    static struct node *slots[N];
+    for (size_t i = 0; i < N; i++)
+        slots[i] = &nodes[i];
+    const struct snq_call call = {
+        (char *)slots, N, sizeof(struct node *), {unless_equal, NULL}, scratch};
+    struct snq_key_request request = {.elements = {.call = &call, .n = N}};
+    if (snq_trace_key(&request, &(struct snq_column){0}, &(struct snq_trace_summary){0}))
+        *(unsigned *)runs = request.runs;
+}
+
+static void ties_with_the_pivot_need_no_run_of_their_own(void **state)
+{
+    unsigned runs = 0;
+    keys[N / 2] = keys[0];
+    snq_with_scratch(SIZE_MAX, trace_in, &runs);
+    assert_true(runs == 1 || !EXPECTS_TRACES);
+}
+
 static int by_first_byte_then_text(const void *a, const void *b, void *arg)
 {
     const char *x = NODE(a)->text, *y = NODE(b)->text;
@@ -203,6 +266,54 @@ static void text_that_most_other_text_starts_with(void **state)
         nodes[i] = (struct node){.text = texts[i], .length = i % 10 == 3 ? 4 : 1};
     }
     assert_traced(by_shorter_length);
+}
+
+#define BY_NAME_THEN_POINTEE(function, ...)                                                        \
+    static int by_##function(const void *a, const void *b, void *arg)                              \
+    {                                                                                              \
+        const struct node *p = NODE(a), *q = NODE(b);                                              \
+        const int order = function(names[p->key], names[q->key] __VA_ARGS__);                      \
+        return order ? order : ORDER(*p->pointer, *q->pointer);                                    \
+    }
+
+static char names[N][8];
+
+BY_NAME_THEN_POINTEE(strcmp, )
+BY_NAME_THEN_POINTEE(strcoll, )
+BY_NAME_THEN_POINTEE(strcasecmp, )
+BY_NAME_THEN_POINTEE(strncmp, , 3)
+BY_NAME_THEN_POINTEE(strncasecmp, , 3)
+BY_NAME_THEN_POINTEE(memcmp, , 7)
+
+static void each_known_function_keeps_its_meaning(void **state)
+{
+    const char *const samples[] = {"abc", "ABC", "abd", "abcd", "abCe", "Abb", "ab", "", "_"};
+    for (size_t i = 0; i < COUNT(samples) * COUNT(samples); i++) {
+        char a[8] = "", b[8] = "";
+        memcpy(a, samples[i / COUNT(samples)], strlen(samples[i / COUNT(samples)]));
+        memcpy(b, samples[i % COUNT(samples)], strlen(samples[i % COUNT(samples)]));
+        a[6] = (char)i; /* after the terminator */
+        const int expected[] = {[SNQ_CALL_STRLEN] = (int)strlen(a),
+                                [SNQ_CALL_STRCMP] = strcmp(a, b),
+                                [SNQ_CALL_STRCASECMP] = strcasecmp(a, b),
+                                [SNQ_CALL_STRCOLL] = strcoll(a, b),
+                                [SNQ_CALL_STRNCMP] = strncmp(a, b, i % 8),
+                                [SNQ_CALL_STRNCASECMP] = strncasecmp(a, b, i % 8),
+                                [SNQ_CALL_MEMCMP] = memcmp(a, b, i % 8)};
+        for (enum snq_function function = SNQ_CALL_STRLEN; function < COUNT(expected); function++) {
+            const int got = (int)snq_call_function(function, (uintptr_t)a, (uintptr_t)b, i % 8);
+            assert_int_equal(ORDER(got, 0), ORDER(expected[function], 0));
+        }
+    }
+    for (int i = 0; i < N; i++) {
+        nodes[i].key = i;
+        for (size_t at = 0; at < 7; at++)
+            names[i][at] = (char)((random_below(2) ? 'a' : 'A') + random_below(12));
+    }
+    compare_fn *const comparators[] = {by_strcmp,  by_strcoll,     by_strcasecmp,
+                                       by_strncmp, by_strncasecmp, by_memcmp};
+    for (size_t i = 0; i < COUNT(comparators); i++)
+        assert_traced(comparators[i]);
 }
 
 static int filling_keys_in(const void *a, const void *b, void *arg)
@@ -384,8 +495,11 @@ static void four_keys_are_traced_in_turn(void **state)
 
 #define TRAP(test) cmocka_unit_test_setup(test, fill)
 
-RUN_TESTS(TRAP(four_keys_are_traced_in_turn), TRAP(a_rare_null_pointer), TRAP(a_tagged_pointer),
-          TRAP(a_union_whose_kind_decides), TRAP(a_second_key_that_dangles_unless_the_first_ties),
+RUN_TESTS(TRAP(a_load_that_is_safe_because_two_pointers_differ),
+          TRAP(ties_with_the_pivot_need_no_run_of_their_own),
+          TRAP(each_known_function_keeps_its_meaning), TRAP(four_keys_are_traced_in_turn),
+          TRAP(a_rare_null_pointer), TRAP(a_tagged_pointer), TRAP(a_union_whose_kind_decides),
+          TRAP(a_second_key_that_dangles_unless_the_first_ties),
           TRAP(numbers_that_end_at_an_unreadable_page), TRAP(text_without_a_terminator),
           TRAP(text_that_most_other_text_starts_with), TRAP(keys_filled_in_on_first_use),
           TRAP(a_table_that_moves), TRAP(a_pointer_that_the_comparator_sets_first),

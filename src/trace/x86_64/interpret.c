@@ -122,7 +122,7 @@ void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *
     case X86_JCC:
         condition = snq_x86_condition(machine, instruction->condition);
         is_taken = snq_decide(machine->run, &condition);
-        machine->run->has_jumped_on_order |= is_taken.meeting != 0;
+        machine->run->has_jumped_on_order |= is_taken.meeting && condition.of.meeting;
         if (is_taken.bits)
             jump(machine, instruction);
         break;

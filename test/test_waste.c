@@ -1,0 +1,262 @@
+/* Promise 11: a sort does little more than glibc's, where a key does not pay or cannot be found. */
+#include "guess/hints.h"
+#include "harness.h"
+#include "route.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+enum { MAX_N = 30000 };
+
+static char paths[MAX_N][48];
+static const char *texts[MAX_N];
+static double numbers[MAX_N];
+static const double *pointers[MAX_N];
+static size_t calls;
+
+#define TEXT(slot) (*(const char *const *)(slot))
+#define TARGET(slot) (*(const double *const *)(slot))
+#define ORDER(x, y) (((x) > (y)) - ((x) < (y)))
+
+struct work {
+    size_t ours, glibcs; /* as the comparator has counted it in `calls` */
+    size_t attempts;     /* sorts that took more scratch than the merges need */
+    enum snq_path path;  /* of the last sort */
+};
+
+static void sort_both_ways(struct work *work, const void *input, size_t n, size_t size,
+                           compare_fn *compare)
+{
+    char *ours = copy_of(input, n * size), *theirs = copy_of(input, n * size);
+    struct snq_outcome outcome;
+    calls = heap.largest = 0;
+    snq_route(ours, n, size, (struct snq_comparator){compare, NULL}, &outcome);
+    work->ours += calls;
+    work->attempts += heap.largest > n * size;
+    work->path = outcome.path;
+    calls = 0;
+    reference_sort(theirs, n, size, compare, NULL);
+    work->glibcs += calls;
+    assert_true(memcmp(ours, theirs, n * size) == 0);
+    free(ours);
+    free(theirs);
+}
+
+static void assert_at_most(double factor, struct work work, size_t n)
+{
+    if ((double)work.ours > factor * (double)work.glibcs)
+        fail_msg("n = %zu: %zu against glibc's %zu", n, work.ours, work.glibcs);
+}
+
+static int forget(void **state)
+{
+    snq_forget_hints();
+    return 0;
+}
+
+static void spell_paths(const char *prefix, enum pattern pattern, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        const uint32_t key = (uint32_t)pattern_key(pattern, i, n, &rng);
+        const uint32_t spread = pattern == RANDOM ? key : key * (UINT32_MAX / 16 / (uint32_t)n);
+        snprintf(paths[i], sizeof *paths, "%s%x/directory/%07x", prefix, spread >> 28,
+                 spread & 0xfffffff);
+        texts[i] = paths[i];
+    }
+}
+
+static int nulls_last(const void *a, const void *b, void *arg)
+{
+    calls++;
+    return !TARGET(a) || !TARGET(b) ? !TARGET(a) - !TARGET(b) : ORDER(*TARGET(a), *TARGET(b));
+}
+
+static void point_at_numbers(size_t n, size_t one_in)
+{
+    for (size_t i = 0; i < n; i++) {
+        numbers[i] = (double)random_below(1000000000);
+        pointers[i] = random_below(one_in) ? NULL : &numbers[i];
+    }
+}
+
+static void mostly_empty_tables_are_merged(void **state)
+{
+    for (size_t n = 12; n <= MAX_N; n = n * 7 / 2) {
+        struct work work = {0};
+        snq_forget_hints();
+        for (size_t round = 0; round < 20; round++) {
+            point_at_numbers(n, 40);
+            sort_both_ways(&work, pointers, n, sizeof *pointers, nulls_last);
+        }
+        assert_in_range(work.attempts, 0, 2);
+        assert_at_most(n < 100 ? 1.15 : 1.08, work, n);
+    }
+}
+
+static int by_strcasecmp(const void *a, const void *b, void *arg)
+{
+    calls++;
+    return strcasecmp(TEXT(a), TEXT(b));
+}
+
+static void nearly_sorted_paths_are_merged(void **state)
+{
+    for (size_t n = 40; n <= MAX_N; n = n * 7 / 2)
+        for (size_t quarter = 0; quarter <= 4; quarter++) {
+            struct work work = {0};
+            spell_paths("/usr/share/", SORTED, n);
+            texts[snq_min(n * quarter / 4, n - 1)] = quarter ? "/usr/share/0" : "/usr/share/z";
+            sort_both_ways(&work, texts, n, sizeof *texts, by_strcasecmp);
+            assert_int_not_equal(work.path, SNQ_BY_TRACE);
+            /* An appended one needs a scan, and then a merge at each level of the tree. */
+            assert_at_most(quarter == 4 && n > 1000 ? 0.6 : 1.12, work, n);
+        }
+}
+
+static void random_input_is_still_sorted_by_key(void **state)
+{
+    if (!EXPECTS_TRACES)
+        skip();
+    struct work work = {0};
+    for (size_t round = 0; round < 100; round++) {
+        point_at_numbers(1000, round % 2 ? 1 : 40);
+        sort_both_ways(&work, pointers, 1000, sizeof *pointers, nulls_last);
+        assert_true(round % 2 == 0 || work.path == SNQ_BY_TRACE);
+    }
+}
+
+static int byte_by_byte(const void *a, const void *b, void *arg)
+{
+    const char *x = TEXT(a), *y = TEXT(b);
+    while (*x && *x == *y)
+        x++, y++;
+    return (uint8_t)*x - (uint8_t)*y;
+}
+
+static void a_key_that_tells_little_apart_is_given_up(void **state)
+{
+    for (size_t n = 200; n <= 5000; n *= 5) {
+        struct work work = {0};
+        snq_forget_hints();
+        for (size_t round = 0; round < 100; round++) {
+            spell_paths("/", RANDOM, n);
+            for (size_t i = 0; i < n; i++)
+                paths[i][1] = paths[i][1] < '5' ? 'a' : paths[i][1] < 'a' ? 'b' : 'c';
+            sort_both_ways(&work, texts, n, sizeof *texts, byte_by_byte);
+        }
+        assert_in_range(work.attempts, 0, 9);
+    }
+}
+
+static int with_tolerance(const void *a, const void *b, void *arg)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+    return fabs(x - y) < 1 ? 0 : ORDER(x, y);
+}
+
+/* The records' attempts show in their scratch. With `is_close`, the comparator refutes any key. */
+static void sort_records(struct work *work, size_t n, bool is_close)
+{
+    static struct record {
+        double key;
+        char rest[4];
+    } __attribute__((packed)) records[MAX_N];
+    for (size_t i = 0; i < n; i++)
+        records[i].key = (double)random_below(is_close ? 10 * n : SIZE_MAX / 2048) * 0.3 +
+                         (is_close ? 0 : (double)i * 2);
+    sort_both_ways(work, records, n, sizeof *records, with_tolerance);
+}
+
+static void a_loss_is_remembered_and_then_forgotten(void **state)
+{
+    for (size_t n = 500; n <= 5000; n *= 10) {
+        struct work lost = {0}, regained = {0};
+        snq_forget_hints();
+        for (size_t round = 0; round < 130; round++)
+            sort_records(&lost, n, true);
+        assert_in_range(lost.attempts, 1, 10);
+        size_t rounds = 0;
+        while (regained.path != SNQ_BY_FIELD && rounds++ < 300)
+            sort_records(&regained, n, false);
+        assert_in_range(rounds, 1, snq_max(32, 131072 / n + 1));
+        sort_records(&regained, n, false);
+        assert_int_equal(regained.path, SNQ_BY_FIELD);
+    }
+}
+
+static SNQ_NOINLINE long parsed(const char *text, int side)
+{
+    static const char *last[2];
+    static long values[2];
+    if (text != last[side]) {
+        values[side] = strtol(last[side] = text, NULL, 16);
+        calls++;
+    }
+    return values[side];
+}
+
+static int with_cache(const void *a, const void *b, void *arg)
+{
+    const long x = parsed(TEXT(a), 0), y = parsed(TEXT(b), 1);
+    return ORDER(x, y);
+}
+
+static void a_cache_in_the_comparator_misses_no_more_than_under_glibc(void **state)
+{
+    if (!EXPECTS_TRACES)
+        skip();
+    for (size_t n = 16; n <= MAX_N; n *= 10) {
+        struct work work = {0};
+        snq_forget_hints();
+        for (size_t round = 0; round <= 50000 / n; round++) {
+            for (size_t i = 0; i < n; i++) {
+                snprintf(paths[i], sizeof *paths, "%zx", random_below(1000000000));
+                texts[i] = paths[i];
+            }
+            with_cache(&(const char *){"0"}, &(const char *){"0"}, NULL); /* the texts are new */
+            sort_both_ways(&work, texts, n, sizeof *texts, with_cache);
+        }
+        assert_at_most(1.05, work, n);
+    }
+}
+
+/* Neighbours are in order, but one pair that the merges ask about may not be. */
+static struct {
+    int direction, low, high;
+} flaw;
+
+static int with_one_flaw(const void *a, const void *b, void *arg)
+{
+    const int x = *(const int *)a, y = *(const int *)b;
+    calls++;
+    return (x == flaw.low && y == flaw.high ? -1 : 1) * flaw.direction * ORDER(x, y);
+}
+
+static void a_short_run_spares_its_calls_and_stays_exact(void **state)
+{
+    enum { N = 45 };
+    int records[N][10] = {0};
+    for (size_t i = 0; i < N; i++)
+        records[i][0] = i + 1 < N ? (int)i : -1;
+    for (size_t round = 0; round < (size_t)2 * N * N; round++) {
+        struct work work = {0};
+        flaw.direction = round % 2 ? 1 : -1;
+        flaw.low = (int)(round / 2 / N);
+        flaw.high = (int)(round / 2 % N);
+        snq_forget_hints();
+        sort_both_ways(&work, records, N, sizeof *records, with_one_flaw);
+        if (flaw.low >= flaw.high)
+            assert_at_most(1.06, work, N);
+    }
+}
+
+#define FRESH(test) cmocka_unit_test_setup(test, forget)
+
+RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_merged),
+          FRESH(random_input_is_still_sorted_by_key),
+          FRESH(a_key_that_tells_little_apart_is_given_up),
+          FRESH(a_loss_is_remembered_and_then_forgotten),
+          FRESH(a_cache_in_the_comparator_misses_no_more_than_under_glibc),
+          FRESH(a_short_run_spares_its_calls_and_stays_exact))
