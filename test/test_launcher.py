@@ -182,6 +182,20 @@ class Signals(InTemporaryFolder):
         self.assert_no_more(children_of(timeout)[0])
         self.finish()
 
+    def test_sent_to_the_launcher_and_a_moment_later_to_the_group(self):
+        launcher = self.start()
+        began = time.monotonic()
+        os.kill(launcher, signal.SIGTERM)
+        time.sleep(0.003)
+        os.killpg(launcher, signal.SIGTERM)
+        is_one_occasion = time.monotonic() - began < 0.02
+        self.assert_arrives(signal.SIGTERM)
+        if not is_one_occasion:
+            self.process.communicate(timeout=30)
+            self.skipTest("the machine was too busy")
+        self.assert_no_more(launcher)
+        self.finish()
+
     def test_a_stopped_job_goes_on_once(self):
         launcher = self.start()
         os.killpg(launcher, signal.SIGSTOP)

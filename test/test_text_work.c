@@ -246,6 +246,30 @@ static void input_built_against_the_pivot_takes_n_log_n_comparisons(void **state
     }
 }
 
+static void the_last_resort_is_stable_in_either_direction(void **state)
+{
+    enum { N = 200, INDEX_BITS = 8 };
+    uint64_t words[N];
+    copies_of_twenty(N);
+    for (int descending = 0; descending < 2; descending++) {
+        const struct snq_column column = {
+            (const char *)texts,
+            sizeof *texts,
+            {.descending = descending},
+            {.order = SNQ_STRCMP, .indirect = true, .limit = SIZE_MAX}};
+        const struct snq_text_round round = {&column, NULL, UINT8_MAX, INDEX_BITS, 62 - INDEX_BITS};
+        for (size_t i = 0; i < N; i++)
+            words[i] = i;
+        assert_int_equal(snq_split_by_comparing(&round, 0, words, N), SNQ_SPLIT);
+        for (size_t i = 1; i < N; i++) {
+            const int order = strcmp(texts[(uint8_t)words[i - !descending]],
+                                     texts[(uint8_t)words[i - descending]]);
+            assert_true(order <= 0 && words[i - 1] < words[i]);
+            assert_int_equal(order == 0, words[i - 1] >> INDEX_BITS == words[i] >> INDEX_BITS);
+        }
+    }
+}
+
 /* glibc compares each such pair once. Ordering and then verifying would read it twice. */
 static void pairs_of_long_texts_are_left_to_the_comparator(void **state)
 {
@@ -256,4 +280,5 @@ static void pairs_of_long_texts_are_left_to_the_comparator(void **state)
 RUN_TESTS(cmocka_unit_test(text_is_read_about_once),
           cmocka_unit_test(collated_text_is_read_a_few_times),
           cmocka_unit_test(input_built_against_the_pivot_takes_n_log_n_comparisons),
+          cmocka_unit_test(the_last_resort_is_stable_in_either_direction),
           cmocka_unit_test(pairs_of_long_texts_are_left_to_the_comparator))

@@ -96,6 +96,9 @@ SNQ_INLINE size_t snq_first_difference(struct snq_span a, struct snq_span b, siz
                                        size_t bound, enum snq_text_order order,
                                        struct snq_collation *collation)
 {
+    /* A comparator may answer 0 for equal pointers unread, and such a text need not have an end. */
+    if (a.start == b.start && a.length == b.length)
+        return SNQ_TEXTS_TIE;
     if (order == SNQ_STRCOLL)
         return snq_collated_difference(collation, a.start, b.start, bound);
     const size_t end = snq_min(snq_max(a.length, b.length), bound), strides_from = depth + 16;

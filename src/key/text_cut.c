@@ -26,30 +26,46 @@ struct lists {
     size_t whole, n;
 };
 
-/* Whether another word starts with the first `known` bytes of word i, which is a cut one. */
-static bool has_companion(const struct snq_text_round *round, struct lists lists, size_t i,
-                          size_t known)
+/* Cut words in [from, to) that name the very same text, and so are no company for each other. */
+struct copies {
+    size_t from, to;
+};
+
+static const char *text_of(const struct snq_text_round *round, uint64_t word)
 {
-    const unsigned shift = round->prefix_bits + round->index_bits - 8 * (unsigned)known;
-    const uint64_t *words = lists.words, start = words[i] >> shift;
-    const size_t at = count_below(words, lists.whole, start << shift);
-    return (at < lists.whole && words[at] >> shift == start) ||
-           (i > lists.whole && words[i - 1] >> shift == start) ||
-           (i + 1 < lists.n && words[i + 1] >> shift == start);
+    return snq_text_at(round->column, word & round->index_mask);
 }
 
-/* Returns whether word i has gained bytes. */
-static bool read_on(const struct snq_text_round *round, size_t depth, struct lists lists, size_t i)
+/* Whether the word of another text starts with the first `known` bytes of `word`. */
+static bool has_companion(const struct snq_text_round *round, struct lists lists,
+                          struct copies copies, uint64_t word, size_t known)
 {
-    const uint64_t before = lists.words[i], index = before & round->index_mask;
-    const struct snq_span text = snq_span_of(round->column, index);
-    struct snq_chunk chunk = {0};
-    do {
-        chunk =
-            snq_chunk_of(text, depth, chunk.known + 1, round->column->text.order, round->collation);
-        lists.words[i] = snq_word_for(round, chunk.bytes, index);
-    } while (8 * chunk.known < round->prefix_bits && has_companion(round, lists, i, chunk.known));
-    return lists.words[i] != before;
+    const unsigned shift = round->prefix_bits + round->index_bits - 8 * (unsigned)known;
+    const uint64_t *words = lists.words, start = word >> shift;
+    const size_t at = count_below(words, lists.whole, start << shift);
+    return (at < lists.whole && words[at] >> shift == start) ||
+           (copies.from > lists.whole && words[copies.from - 1] >> shift == start) ||
+           (copies.to < lists.n && words[copies.to] >> shift == start);
+}
+
+/* Returns whether the words have gained bytes. */
+static bool read_on(const struct snq_text_round *round, size_t depth, struct lists lists,
+                    struct copies copies)
+{
+    bool gained = false;
+    for (size_t i = copies.from; i < copies.to; i++) {
+        const uint64_t before = lists.words[i], index = before & round->index_mask;
+        const struct snq_span text = snq_span_of(round->column, index);
+        struct snq_chunk chunk = {0};
+        do {
+            chunk = snq_chunk_of(text, depth, chunk.known + 1, round->column->text.order,
+                                 round->collation);
+            lists.words[i] = snq_word_for(round, chunk.bytes, index);
+        } while (8 * chunk.known < round->prefix_bits &&
+                 has_companion(round, lists, copies, lists.words[i], chunk.known));
+        gained |= lists.words[i] != before;
+    }
+    return gained;
 }
 
 /* Merges a few words into the many before them, in place, with few passes over the many. */
@@ -77,8 +93,13 @@ void snq_place_cut_words(const struct snq_text_round *round, size_t depth, uint6
     /* The bytes that one text gains may make it the companion of another that was cut later. */
     for (bool gained = true; gained;) {
         gained = false;
-        for (size_t i = lists.whole; i < n; i++)
-            gained |= read_on(round, depth, lists, i);
+        for (struct copies copies = {lists.whole, lists.whole}; copies.to < n;
+             copies.from = copies.to) {
+            const char *const text = text_of(round, words[copies.from]);
+            while (++copies.to < n && text_of(round, words[copies.to]) == text)
+                ;
+            gained |= read_on(round, depth, lists, copies);
+        }
         snq_kernel(64)->sort(words + lists.whole, n - lists.whole, NULL);
     }
     merge_in(words, lists.whole, n - lists.whole);

@@ -42,10 +42,7 @@ void snq_split_at_pivot(const struct snq_text_round *round, struct snq_text_dept
     const size_t from = depth->agreed, reach = snq_reach_of_pivot(round);
     for (size_t i = 0; i < n; i++) {
         const uint64_t index = words[i] & mask;
-        /* Nothing may compare the pivot with itself: its text need not have an end. */
-        const size_t at = index == pivot
-                              ? SNQ_TEXTS_TIE
-                              : snq_texts_differ_at(round, pivot, index, from, from + reach);
+        const size_t at = snq_texts_differ_at(round, pivot, index, from, from + reach);
         uint64_t rank = (uint64_t)reach << 8;
         if (at - from < reach) {
             const unsigned byte = byte_at(round, index, at);

@@ -24,6 +24,7 @@ BY(by_strcmp_falling, strcmp(b, a))
 BY(by_strncmp, strncmp(a, b, 400))
 BY(by_strcasecmp, strcasecmp(a, b))
 BY(by_strncasecmp, strncasecmp(a, b, 400))
+BY(by_address_or_strcmp, a == b ? 0 : strcmp(a, b))
 BY(by_strcoll, strcoll(a, b))
 
 static void assert_traced_like_libc(compare_fn *compare, size_t n)
@@ -128,6 +129,18 @@ static void texts_that_have_only_the_bytes_that_glibc_reads(void **state)
     }
 }
 
+static void copies_of_a_pointer_that_the_comparator_ties_unread(void **state)
+{
+    for (size_t round = 0; round < 20; round++) {
+        for (size_t i = 0; i < N; i++)
+            spell(memset(plain[i], 0, sizeof plain[i]), (i * 7919 + round) % 1024, 10, 2);
+        place_at_page_ends(3);
+        for (size_t i = N; i < (size_t)3 * N; i++)
+            texts[i] = texts[random_below(N)];
+        assert_traced_like_libc(by_address_or_strcmp, (size_t)3 * N);
+    }
+}
+
 static void a_whole_character_that_ends_a_mapping(void **state)
 {
     if (!setlocale(LC_ALL, "en_US.UTF-8"))
@@ -144,4 +157,5 @@ static void a_whole_character_that_ends_a_mapping(void **state)
 
 RUN_TESTS(cmocka_unit_test(distinct_lines_that_end_a_mapping),
           cmocka_unit_test(texts_that_have_only_the_bytes_that_glibc_reads),
+          cmocka_unit_test(copies_of_a_pointer_that_the_comparator_ties_unread),
           cmocka_unit_test(a_whole_character_that_ends_a_mapping))

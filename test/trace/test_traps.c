@@ -169,36 +169,6 @@ static void a_load_that_is_safe_because_two_pointers_differ(void **state)
     assert_traced(by_text_or_own_bytes);
 }
 
-static int unless_equal(const void *a, const void *b, void *arg)
-{
-    const int x = *NODE(a)->pointer, y = *NODE(b)->pointer;
-    if (x == y) {
-        __asm__ volatile("");
-        return 0;
-    }
-    return x - y;
-}
-
-static void trace_in(struct snq_scratch *scratch, void *runs)
-{
-    static struct node *slots[N];
-    for (size_t i = 0; i < N; i++)
-        slots[i] = &nodes[i];
-    const struct snq_call call = {
-        (char *)slots, N, sizeof(struct node *), {unless_equal, NULL}, scratch};
-    struct snq_key_request request = {.elements = {.call = &call, .n = N}};
-    if (snq_trace_key(&request, &(struct snq_column){0}, &(struct snq_trace_summary){0}))
-        *(unsigned *)runs = request.runs;
-}
-
-static void ties_with_the_pivot_need_no_run_of_their_own(void **state)
-{
-    unsigned runs = 0;
-    keys[N / 2] = keys[0];
-    snq_with_scratch(SIZE_MAX, trace_in, &runs);
-    assert_true(runs == 1 || !EXPECTS_TRACES);
-}
-
 static int by_first_byte_then_text(const void *a, const void *b, void *arg)
 {
     const char *x = NODE(a)->text, *y = NODE(b)->text;
@@ -496,7 +466,6 @@ static void four_keys_are_traced_in_turn(void **state)
 #define TRAP(test) cmocka_unit_test_setup(test, fill)
 
 RUN_TESTS(TRAP(a_load_that_is_safe_because_two_pointers_differ),
-          TRAP(ties_with_the_pivot_need_no_run_of_their_own),
           TRAP(each_known_function_keeps_its_meaning), TRAP(four_keys_are_traced_in_turn),
           TRAP(a_rare_null_pointer), TRAP(a_tagged_pointer), TRAP(a_union_whose_kind_decides),
           TRAP(a_second_key_that_dangles_unless_the_first_ties),
