@@ -205,9 +205,11 @@ static SNQ_NOINLINE enum snq_verdict search(struct route *route, bool is_long)
     }
     route->forecast = snq_forecast_by_asking(call, route->run);
     const bool has_waited = is_due && hint->merged;
-    if (hint->key_cost
-            ? !trace_pays(route, call->n, hint->key_cost * SNQ_COST_UNIT, 1)
-            : !has_waited && !trace_pays(route, call->n, SNQ_NUMBER_COST, FIRST_TRACE_MARGIN)) {
+    if (hint->key_cost ? !trace_pays(route, call->n, hint->key_cost * SNQ_COST_UNIT, 1)
+                       : !has_waited && !trace_pays(route, call->n,
+                                                    snq_holds_pointers(call) ? SNQ_FETCHED_COST
+                                                                             : SNQ_NUMBER_COST,
+                                                    FIRST_TRACE_MARGIN)) {
         if (!hint->key_cost)
             snq_note_wait(call, *hint);
         return SNQ_NOT_WORTH_IT;
@@ -258,6 +260,15 @@ static enum snq_verdict try_hint(struct route *route)
     return verdict;
 }
 
+/* A field may be in order because it was the last sort's key, while this sort has another. */
+static bool is_stale(const struct route *route, enum snq_verdict verdict)
+{
+    const struct snq_call *call = route->attempt.call;
+    return verdict == SNQ_NOT_WORTH_IT && call->n >= SNQ_TRACE_MIN &&
+           route->run.length < call->n / 4 &&
+           snq_forecast_by_asking(call, route->run).disorder >= SNQ_WHOLE * 3 / 4;
+}
+
 /* Whether finding a run that ends before the array does is likely to save more than it takes. */
 static bool has_use_for_part(const struct snq_call *call, struct snq_hint hint)
 {
@@ -292,7 +303,7 @@ static enum snq_verdict try_keys(struct route *route)
     const bool is_long = call->n >= snq_max(LONG_SORT, snq_guess_cost(call->size));
     if (hint->bytes && !is_long) {
         const enum snq_verdict verdict = try_hint(route);
-        if (verdict != SNQ_REFUTED || hint->sorts_to_skip)
+        if ((verdict != SNQ_REFUTED && !is_stale(route, verdict)) || hint->sorts_to_skip)
             return verdict;
     }
     return search(route, is_long);

@@ -186,6 +186,40 @@ static void a_loss_is_remembered_and_then_forgotten(void **state)
     }
 }
 
+static size_t column;
+
+static int by_column(const void *a, const void *b, void *arg)
+{
+    return ORDER(((const int *)a)[column], ((const int *)b)[column]);
+}
+
+static void a_hinted_field_in_order_does_not_hide_a_new_key(void **state)
+{
+    enum { N = 1000 };
+    static int rows[N][4];
+    struct work work = {0};
+    for (column = 0; column < 2; column++) {
+        for (size_t i = 0; i < N; i++) {
+            rows[i][0] = (int)i / 100;
+            rows[i][column] = (int)random_below(1000000);
+        }
+        for (int round = 0; round < 3; round++)
+            sort_both_ways(&work, rows, N, sizeof *rows, by_column);
+        assert_int_equal(work.path, SNQ_BY_FIELD);
+    }
+}
+
+static void a_long_sorted_beginning_is_not_sorted_again(void **state)
+{
+    struct work work = {0};
+    point_at_numbers(MAX_N, 1);
+    for (size_t i = 0; i < MAX_N - MAX_N / 10; i++)
+        numbers[i] = (double)i * 30000;
+    sort_both_ways(&work, pointers, MAX_N, sizeof *pointers, nulls_last);
+    assert_int_equal(work.attempts, 0);
+    assert_at_most(0.6, work, MAX_N);
+}
+
 static SNQ_NOINLINE long parsed(const char *text, int side)
 {
     static const char *last[2];
@@ -259,4 +293,6 @@ RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_m
           FRESH(a_key_that_tells_little_apart_is_given_up),
           FRESH(a_loss_is_remembered_and_then_forgotten),
           FRESH(a_cache_in_the_comparator_misses_no_more_than_under_glibc),
+          FRESH(a_hinted_field_in_order_does_not_hide_a_new_key),
+          FRESH(a_long_sorted_beginning_is_not_sorted_again),
           FRESH(a_short_run_spares_its_calls_and_stays_exact))

@@ -192,6 +192,9 @@ struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct sn
 
 unsigned snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_text_order kind)
 {
+    /* The merges of a short tail stay in the cache, and a key would be fetched for the run too. */
+    if (forecast.unsorted <= SNQ_WHOLE / 4)
+        return RUN_LEVELS + 2U * forecast.unsorted;
     const unsigned call = kind == SNQ_STRCOLL
                               ? COLLATING_CALL
                               : (kind ? TEXT_CALL : 1U) * (n < CACHED_ELEMENTS ? 1 : 2);
