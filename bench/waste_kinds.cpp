@@ -50,6 +50,12 @@ void store_pointer_or_null(char *at, size_t i, uint32_t key)
     put(at, key == empty_key ? nullptr : &numbers[i]);
 }
 
+void store_pointer_with_nans(char *at, size_t i, uint32_t key)
+{
+    store_with_nans(texts[i], i, key);
+    put(at, texts[i]);
+}
+
 void store_index(char *at, size_t i, uint32_t key)
 {
     numbers[i] = int(key);
@@ -153,6 +159,11 @@ int by_two_keys_behind(const void *a, const void *b)
     return (*x & 0x1fffff) - (*y & 0x1fffff);
 }
 
+int by_double_behind(const void *a, const void *b)
+{
+    return compare_with_if<double>(load<char *>(a), load<char *>(b));
+}
+
 int by_index(const void *a, const void *b)
 {
     return compare_with_if<int>(&numbers[load<unsigned>(a)], &numbers[load<unsigned>(b)]);
@@ -235,6 +246,7 @@ const std::vector<Kind> &kinds()
         {"64 bytes", 64, compare_by_difference<int>, store_number<int, 64>},
         {"pointer or null", pointer, nulls_last, store_pointer_or_null},
         {"pointer, two keys", pointer, by_two_keys_behind, store_pointer},
+        {"pointer, some NaN", pointer, by_double_behind, store_pointer_with_nans},
         {"index", 4, by_index, store_index},
         {"word, strcmp", pointer, by_text<std::strcmp>, store_word},
         {"word or null", pointer, by_text_nulls_last, store_word_or_null},

@@ -361,7 +361,7 @@ static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct 
         const struct lead own = {outcome->field, verdict == SNQ_FEW_NANS};
         for (int second = 0; second < 2; second++) {
             const struct snq_call half = snq_half_of(call, second);
-            sort_subtree(&half, &own, &(struct snq_outcome){0});
+            sort_subtree(&half, own.field.bytes ? &own : NULL, &(struct snq_outcome){0});
         }
         snq_merge_halves(call);
         return;

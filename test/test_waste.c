@@ -186,6 +186,28 @@ static void a_loss_is_remembered_and_then_forgotten(void **state)
     }
 }
 
+static int by_number_at_index(const void *a, const void *b, void *arg)
+{
+    return ORDER(numbers[*(const uint32_t *)a], numbers[*(const uint32_t *)b]);
+}
+
+/* Each subtree with a NaN fetches its keys anew, so only very few are worth confining. */
+static void nans_behind_indices_are_confined_only_if_very_few(void **state)
+{
+    static uint32_t indices[MAX_N];
+    for (size_t nans = 1; nans <= 100; nans *= 100) {
+        struct work work = {0};
+        snq_forget_hints();
+        point_at_numbers(MAX_N, 1);
+        for (uint32_t i = 0; i < MAX_N; i++)
+            indices[i] = i;
+        for (size_t i = 0; i < nans; i++)
+            numbers[random_below(MAX_N)] = NAN;
+        sort_both_ways(&work, indices, MAX_N, sizeof *indices, by_number_at_index);
+        assert_true(work.path == (nans == 1 ? SNQ_BY_TRACE : SNQ_NO_KEY) || !EXPECTS_TRACES);
+    }
+}
+
 static size_t column;
 
 static int by_column(const void *a, const void *b, void *arg)
@@ -295,4 +317,5 @@ RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_m
           FRESH(a_cache_in_the_comparator_misses_no_more_than_under_glibc),
           FRESH(a_hinted_field_in_order_does_not_hide_a_new_key),
           FRESH(a_long_sorted_beginning_is_not_sorted_again),
+          FRESH(nans_behind_indices_are_confined_only_if_very_few),
           FRESH(a_short_run_spares_its_calls_and_stays_exact))

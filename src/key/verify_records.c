@@ -115,10 +115,12 @@ enum snq_verdict snq_sort_by_key(const struct snq_proof *proof, const struct snq
         while (nans < n && snq_same_prefix(proof->index_mask, words[n - 1], words[n - 1 - nans]))
             nans++;
     /* Most comparators give a NaN one answer whatever it meets, which its neighbours may suit. */
-    if (nans > 0)
-        return snq_verdict_on_nans(nans, n);
-    /* Ties need a real key. A field on which all records agree is no sign of one. */
     const bool is_fetched = !snq_is_field(key, proof->base);
+    /* Each subtree would fetch and order its keys before it saw a NaN, so fewer are allowed. */
+    if (nans > 0)
+        return snq_verdict_on_nans(
+            is_fetched ? snq_bytes_for(nans, snq_bytes_for(nans, nans, 0), 0) : nans, n);
+    /* Ties need a real key. A field on which all records agree is no sign of one. */
     if (snq_same_prefix(proof->index_mask, words[0], words[n - 1]) && (level > 0 || !is_fetched))
         return SNQ_REFUTED;
     struct snq_magnitudes answers = {0};
