@@ -40,15 +40,14 @@ static void probe_and_sort(struct snq_scratch *scratch, void *arg)
     uint8_t *tried = &tries[(uintptr_t)call->comparator.function / 16 % COMPARATORS];
     /* The reserve keeps the fetched keys of a short sort off the stack, as a long one's are. */
     if (call->n >= SHORTEST && *tried < TRIES_EACH &&
-        snq_scratch_reserve(scratch, SNQ_STACK_SCRATCH + 1)) {
+        snq_scratch_reserve(scratch, (size_t)4 * SNQ_STACK_SCRATCH)) {
         ++*tried;
         const int saved_errno = errno;
-        struct snq_key_request request = {.elements = {.call = call, .n = call->n}};
-        struct snq_trace_summary summary = {0};
-        note(call, snq_trace_key(&request, &(struct snq_column){0}, &summary), &summary);
+        struct snq_trace_request request = {.elements = {.call = call, .n = call->n}};
+        note(call, snq_trace(&request, &(struct snq_plan){0}), &request.summary);
         errno = saved_errno;
     }
-    snq_merge_sort(call, (struct snq_merge_advice){0});
+    snq_merge_sort(call, &(struct snq_merge_advice){0});
 }
 
 static void sort(void *base, size_t n, size_t size, struct snq_comparator comparator)

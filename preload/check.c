@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include "base/memcheck.h"
+#include "base/environment.h"
 #include "base/symbols.h"
 #include "stopwatch.h"
 

@@ -74,78 +74,40 @@ core_settings = {
   'c_args': core_args,
 }
 
-# The tests build these a second time, to count their work.
-ordering_sources = files(
-  'key/chunks.c',
-  'key/collation.c',
-  'key/order.c',
-  'key/text.c',
-  'key/text_cut.c',
-  'key/text_split.c',
-)
+# The folders' plain C files.
+sources = {}
+foreach folder, names : {
+  '.': ['entry', 'route'],
+  'route': ['attempt', 'budget', 'forecast'],
+  'trace': ['choices', 'code', 'evaluate', 'finding', 'habits', 'library', 'memory', 'search',
+            'trace', 'values', 'variant'],
+  'guess': ['evidence', 'guess', 'likelihood'],
+  'verify': ['numbers', 'pairs', 'records', 'ties', 'trend'],
+  'records': ['records', 'top'],
+  'order': ['collation', 'numbers', 'order', 'read_text', 'text', 'text_cut', 'text_split'],
+  'plan': ['table'],
+  'merge': ['in_order', 'merge', 'subset'],
+  'typed': ['dispatch', 'family', 'numbers', 'parallel', 'team'],
+  'base': ['cpu', 'environment', 'layout', 'move', 'options', 'permute', 'scratch', 'shift',
+           'symbols', 'unwind'],
+}
+  list = []
+  foreach name : names
+    list += files(folder / name + '.c')
+  endforeach
+  sources += {folder: list}
+endforeach
 
 # Each part is [sources, extra flags]; a template is one part for each of its instances.
-parts = {
-  'base': [
-    ordering_sources + files(
-      'base/cpu.c',
-      'base/memcheck.c',
-      'base/move.c',
-      'base/options.c',
-      'base/permute.c',
-      'base/scratch.c',
-      'base/shift.c',
-      'base/symbols.c',
-      'base/unwind.c',
-      'guess/evidence.c',
-      'guess/guess.c',
-      'guess/hints.c',
-      'guess/likelihood.c',
-      'key/attempt.c',
-      'key/forecast.c',
-      'key/numbers.c',
-      'key/pairs.c',
-      'key/records.c',
-      'key/ties.c',
-      'key/top.c',
-      'key/trend.c',
-      'key/verify_numbers.c',
-      'key/verify_records.c',
-      'merge/in_order.c',
-      'merge/merge.c',
-      'merge/subset.c',
-      'route.c',
-      'typed/dispatch.c',
-      'typed/family.c',
-      'typed/numbers.c',
-      'typed/parallel.c',
-      'typed/team.c',
-    ),
-    [],
-  ],
-}
-
+parts = {}
+foreach folder, list : sources
+  parts += folder == 'trace' ? {} : {folder.replace('.', 'entry'): [list, []]}
+endforeach
 if has_tracer
-  parts += {
-    'replay': [files('trace/replay.c'), []],
-    'trace': [
-      tracer_sources + files(
-        'trace/choices.c',
-        'trace/code.c',
-        'trace/evaluate.c',
-        'trace/finding.c',
-        'trace/habits.c',
-        'trace/library.c',
-        'trace/memory.c',
-        'trace/search.c',
-        'trace/trace.c',
-        'trace/values.c',
-        'trace/variant.c',
-      ),
-      # More inlining would only enlarge the frames of code that runs once a sort.
-      get_option('optimization') in ['0', 'plain'] ? [] : ['-O2'],
-    ],
-  }
+  # More inlining would only enlarge the frames of code that runs once a sort.
+  less_inlining = get_option('optimization') in ['0', 'plain'] ? [] : ['-O2']
+  parts += {'trace': [tracer_sources + sources['trace'], less_inlining]}
+  parts += {'replay': [files('trace/replay.c'), []]}
 endif
 
 foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}
@@ -162,7 +124,7 @@ foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}
 endforeach
 
 foreach bits : ['16', '32', '64']
-  parts += {'networks_' + bits: [files('typed/portable/networks_tmpl.c'), [f'-DKEY_BITS=@bits@']]}
+  parts += {'networks_' + bits: [files('typed/portable/networks_tmpl.c'), [f'-DWORD_BITS=@bits@']]}
   foreach tier, flags : tiers
     family = tier == 'portable' ? 'portable' : 'vector'
     header = tier == 'portable' ? 'tier.h' : f'tier@bits@.h'
@@ -171,7 +133,7 @@ foreach bits : ['16', '32', '64']
       f'@tier@_@bits@': [
         files('typed/quicksort_tmpl.c'),
         flags + [
-          f'-DKEY_BITS=@bits@',
+          f'-DWORD_BITS=@bits@',
           f'-DKERNEL_NAME=@tier@_@bits@',
           f'-DWIDER_KERNEL=snq_kernel_@tier@_32',
           f'-DTIER_HEADER="typed/@tier@/@header@"',

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/call.h"
-#include "key/field.h"
+#include "plan/field.h"
 #include "trace/trace.h"
 
 enum snq_path {
@@ -28,6 +28,9 @@ struct snq_outcome {
     struct snq_trace_summary trace; /* for SNQ_BY_TRACE; for SNQ_NO_KEY, where it gave up */
 };
 
-/* Sorts as qsort_r does. The outcome may be null. */
+/* The route itself, for a call that has its scratch. */
+void snq_sort_call(const struct snq_call *call, struct snq_outcome *outcome);
+
+/* Sorts as qsort_r does: see entry.c. The outcome may be null. */
 void snq_route(void *base, size_t n, size_t size, struct snq_comparator comparator,
                struct snq_outcome *outcome);

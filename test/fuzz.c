@@ -1,8 +1,8 @@
 /* A libFuzzer target: draws a layout, a comparator and data, and compares with libc. */
 #include "base/options.h"
-#include "guess/hints.h"
 #include "model.h"
 #include "patterns.h"
+#include "plan/table.h"
 #include "sloppy.h"
 
 #include <stdlib.h>
@@ -70,7 +70,7 @@ void *__wrap_malloc(size_t size)
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-/* Several sorts in a row, so that hints are learned, used and betrayed. */
+/* Several sorts in a row, so that plans are learned, used and betrayed. */
 static void sort_drawn_arrays(struct input *input)
 {
     struct model model = draw_model(input);
@@ -107,11 +107,11 @@ static void sort_sloppily(struct input *input)
     snq_option_cache[SNQ_OPTION_INFER] = ON;
 }
 
-/* Each input starts without hints, so that a failure can be replayed. */
+/* Each input starts without remembered plans, so that a failure can be replayed. */
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     struct input input = {bytes, size};
-    snq_forget_hints();
+    snq_forget_plans();
     if (draw(&input, 3) == 0)
         sort_sloppily(&input);
     else

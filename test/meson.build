@@ -32,7 +32,7 @@ expects_traces = '-DEXPECTS_TRACES=@0@'.format((has_tracer and get_option('b_san
 # Each program is [sources, flags, whether it also runs on the merges alone].
 programs = {
   'networks': [['test_networks.c'], [], false],
-  'guards': [['test_guards.c'], ['-DKEY_BITS=32'], false],
+  'guards': [['test_guards.c'], ['-DWORD_BITS=32'], false],
   'merges': [['test_merges.c'], [], true],
   'sloppy': [['test_sloppy.c'], [], true],
   'writes': [['test_writes.c'], [], true],
@@ -86,7 +86,7 @@ endif
 if plain_build and not get_option('debug')
   counted_ordering = static_library(
     'counted_ordering',
-    ordering_sources + generated_headers,
+    sources['order'] + generated_headers,
     include_directories: core_include,
     c_args: ['-fsanitize-coverage=trace-pc', '-fno-lto'],
   )

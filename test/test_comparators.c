@@ -1,6 +1,6 @@
 /* Promises 2 to 5 and 9 of docs/contract.md: what comparators see, and what they may do. */
 #include "arrays.h"
-#include "guess/hints.h"
+#include "plan/table.h"
 #include "snqsort.h"
 
 #include <limits.h>
@@ -123,7 +123,7 @@ static void assert_safe(struct spy spy, int (*compare)(const void *, const void 
         struct spy trial = spy;
         memcpy(first_result, base, bytes);
         memcpy(base, input, bytes);
-        snq_forget_hints();
+        snq_forget_plans();
         heap.refuse_from = without_memory;
         snqsort_r(base, n, spy.model.size, compare, &trial);
         heap.refuse_from = 0;

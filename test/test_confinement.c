@@ -1,6 +1,6 @@
 /* Promise 8 in tight places. Sanitizers need more room, so their builds omit it. */
 #include "arrays.h"
-#include "guess/hints.h"
+#include "plan/table.h"
 #include "snqsort.h"
 
 #include <linux/seccomp.h>
@@ -112,7 +112,7 @@ static void sorts_keep_to_their_stack_limits(void **state)
     size_t deepest[COUNT(limits)] = {0};
     for (size_t i = 0; i < COUNT(sizes) * 6; i++) {
         const size_t size = sizes[i / 6];
-        snq_forget_hints();
+        snq_forget_plans();
         for (size_t n = 2; n * size <= 2000000 && n <= N; n += 1 + n * (n < 1024 ? 1 : 9) / 3) {
             fill_measured(n, size, i % 2 ? RANDOM : TWENTY_VALUES, i % 6 / 2 == 1 && size >= 8);
             heap.refuse_from = i % 6 == 5;
@@ -124,6 +124,33 @@ static void sorts_keep_to_their_stack_limits(void **state)
     print_message("stack: %zu, %zu and %zu bytes\n", deepest[0], deepest[1], deepest[2]);
     for (size_t i = 0; i < COUNT(limits); i++)
         assert_true(deepest[i] <= limits[i]);
+}
+
+static int by_first_byte_then_path(const void *a, const void *b, void *unused)
+{
+    const char *x = *(char *const *)a, *y = *(char *const *)b;
+    return x[0] != y[0] ? x[0] - y[0] : strcmp(x + 1, y + 1);
+}
+
+/* Each round splits such paths in two, so the groups nest as deeply as they can. */
+static void paths_of_a_binary_tree_keep_to_the_stack_limit(void **state)
+{
+    enum { LEVELS = 17, NAME = 8, PATHS = 1 << LEVELS };
+    static char paths[PATHS][LEVELS * NAME + 1], *slots[PATHS];
+    for (size_t i = 0; i < PATHS; i++) {
+        const uint64_t turns = i * 0x9e3779b1 % PATHS;
+        for (size_t level = 0; level < LEVELS; level++)
+            memset(paths[i] + level * NAME, 'a' + (int)(turns >> level & 1), NAME);
+        slots[i] = paths[i];
+    }
+    snq_forget_plans();
+    measured =
+        (struct measured){(char *)slots, NULL, PATHS, sizeof *slots, by_first_byte_then_path};
+    const size_t stack = stack_of_sort();
+    print_message("stack: %zu bytes\n", stack);
+    assert_true(stack <= 8192);
+    for (size_t i = 1; i < PATHS; i++)
+        assert_true(strcmp(slots[i - 1], slots[i]) < 0);
 }
 
 static volatile sig_atomic_t sorted_in_handler;
@@ -192,4 +219,5 @@ static void sorts_run_under_strict_seccomp(void **state)
 
 RUN_TESTS(cmocka_unit_test(sorts_run_under_strict_seccomp),
           cmocka_unit_test(sorts_keep_to_their_stack_limits),
+          cmocka_unit_test(paths_of_a_binary_tree_keep_to_the_stack_limit),
           cmocka_unit_test(a_handler_on_a_small_stack_may_sort_inside_a_sort))

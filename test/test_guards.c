@@ -6,7 +6,7 @@
 #include "typed/quicksort_tmpl.c" /* NOLINT(bugprone-suspicious-include) */
 
 #include "harness.h"
-#include "key/order.h"
+#include "order/order.h"
 #include "snqsort.h"
 
 #include <stdlib.h>
@@ -45,10 +45,10 @@ static void assert_sorts(const struct snq_kernel *kernel, const int *input,
 {
     int *a = copy_of(input, N * sizeof *a);
     for (size_t i = 0; i < N; i++)
-        a[i] = (int)from_key((word)a[i], map);
+        a[i] = (int)from_ordinal((word)a[i], map);
     kernel->sort(a, N, map);
     for (size_t i = 0; i < N; i++)
-        a[i] = (int)to_key((word)a[i], map);
+        a[i] = (int)to_ordinal((word)a[i], map);
     for (size_t i = 1; i < N; i++)
         assert_true(a[i - 1] < a[i]);
     assert_same_elements(a, input, N, sizeof *a);
@@ -105,8 +105,8 @@ static void wide_indices_leave_the_order_exact(void **state)
     for (unsigned index_bits = 33; index_bits <= 60; index_bits += 9) {
         for (size_t i = 0; i < N; i++)
             keys[i] = next_random(&rng) & UINT64_C(0xc003000c00300c03);
-        const struct snq_column column = snq_column_of(keys, sizeof *keys, field);
-        const struct snq_ordering records = {&column, 1, (UINT64_C(1) << index_bits) - 1};
+        const struct snq_plan plan = {snq_key_of(keys, sizeof *keys, field)};
+        const struct snq_ordering records = {&plan, (UINT64_C(1) << index_bits) - 1};
         snq_order_all(&records, order, N);
         for (size_t i = 1; i < N; i++) {
             const uint64_t a = order[i - 1] & records.index_mask, b = order[i] & records.index_mask;

@@ -114,7 +114,7 @@ static void assert_not_fooled(enum key_type type, enum twist twist, enum pattern
         for (size_t extra = 0; extra <= 40; extra += 8 + 3 * extra) {
             struct model model = one_key(key_size(type) + extra, type, extra / 2);
             model.ties = ties;
-            /* A long sort guesses afresh; the plain short one leaves a hint for the next. */
+            /* A long sort guesses afresh; the plain short one leaves a plan for the next. */
             const size_t lengths[] = {MEDIUM, 3000, 3000, 40};
             for (size_t i = 0; i < COUNT(lengths); i++) {
                 char *base = make_array(&model, lengths[i], pattern);

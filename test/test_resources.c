@@ -22,7 +22,7 @@ static void promise_6_no_heap_where_glibc_uses_none(void **state)
 {
     for (size_t size = 1; size <= 992; size += 1 + size / 16) {
         const size_t n = size <= 32 ? 1024 / size : (1024 - size) / 16;
-        for (int round = 0; round < 20; round++) /* the later ones have a hint */
+        for (int round = 0; round < 20; round++) /* the later ones have a plan */
             assert_int_equal(heap_use_of(one_key(size, U8, 0), n).requests, 0);
     }
 }

@@ -1,6 +1,6 @@
 /* Promise 1 for comparators that define no order, and promise 4 for those that toss a coin. */
-#include "guess/hints.h"
 #include "harness.h"
+#include "plan/table.h"
 #include "sloppy.h"
 #include "snqsort.h"
 

@@ -2,9 +2,10 @@
  * Promise 11 for text: a sort reads little more than the bytes that tell the texts apart. The files
  * that order text are built into this program with a counter in every block of their code.
  */
-#include "guess/hints.h"
 #include "harness.h"
-#include "key/text.h"
+#include "order/order.h"
+#include "order/text.h"
+#include "plan/table.h"
 #include "snqsort.h"
 
 #include <locale.h>
@@ -181,7 +182,7 @@ static void assert_within(struct budget budget, compare_fn *compare, size_t n, c
     memcpy(ours, texts, sizeof texts);
     memcpy(theirs, texts, sizeof texts);
     reference_sort(theirs, n, sizeof *theirs, compare ? compare : by_strcmp, end);
-    snq_forget_hints();
+    snq_forget_plans();
     keys_always_pay = true;
     steps = 0;
     if (compare)
@@ -193,7 +194,8 @@ static void assert_within(struct budget budget, compare_fn *compare, size_t n, c
                              budget.per_comparison * n * snq_bit_width(n);
     assert_true(memcmp(ours, theirs, n * sizeof *ours) == 0);
     assert_true(taken > 0 || compare);
-    if (taken > allowed)
+    /* Memory tags make every 16 bytes a page, and each takes a few steps more. */
+    if (taken > allowed * (SNQ_PAGE < 4096 ? 2 : 1))
         fail_msg("%s, n = %zu: %.2f times the steps allowed", name, n,
                  (double)taken / (double)allowed);
 }
@@ -231,7 +233,8 @@ static void collated_text_is_read_a_few_times(void **state)
     for (const struct input *input = inputs; input < inputs + COUNT(inputs); input++)
         for (size_t n = 150; n <= 1500; n *= 10) {
             input->make(n);
-            assert_within((struct budget){200 * SNQ_STRIDE, 60}, by_strcoll, n, input->name);
+            assert_within((struct budget){(uint64_t)200 * SNQ_STRIDE, 60}, by_strcoll, n,
+                          input->name);
         }
     setlocale(LC_ALL, "C");
 }
@@ -252,12 +255,11 @@ static void the_last_resort_is_stable_in_either_direction(void **state)
     uint64_t words[N];
     copies_of_twenty(N);
     for (int descending = 0; descending < 2; descending++) {
-        const struct snq_column column = {
-            (const char *)texts,
-            sizeof *texts,
-            {.descending = descending},
-            {.order = SNQ_STRCMP, .indirect = true, .limit = SIZE_MAX}};
-        const struct snq_text_round round = {&column, NULL, UINT8_MAX, INDEX_BITS, 62 - INDEX_BITS};
+        const struct snq_key key = {(const char *)texts,
+                                    sizeof *texts,
+                                    {.descending = descending},
+                                    {.order = SNQ_STRCMP, .indirect = true, .limit = SIZE_MAX}};
+        const struct snq_text_round round = {&key, NULL, UINT8_MAX, INDEX_BITS, 62 - INDEX_BITS};
         for (size_t i = 0; i < N; i++)
             words[i] = i;
         assert_int_equal(snq_split_by_comparing(&round, 0, words, N), SNQ_SPLIT);
@@ -267,6 +269,22 @@ static void the_last_resort_is_stable_in_either_direction(void **state)
             assert_true(order <= 0 && words[i - 1] < words[i]);
             assert_int_equal(order == 0, words[i - 1] >> INDEX_BITS == words[i] >> INDEX_BITS);
         }
+    }
+}
+
+/* With so many index bits, a prefix can tell of only 16 bytes of agreement with a pivot. */
+static void texts_may_agree_beyond_the_reach_of_a_pivot(void **state)
+{
+    enum { N = 300 };
+    const uint64_t mask = (UINT64_C(1) << 48) - 1;
+    const struct snq_plan plan = {
+        {(const char *)texts, sizeof *texts, .text = {SNQ_STRCMP, true, .limit = SIZE_MAX}}};
+    uint64_t words[N];
+    for (size_t round = 0; round < 5 * COUNT(inputs); round++) {
+        inputs[round / 5].make(N - round);
+        snq_order_all(&(struct snq_ordering){&plan, mask}, words, N - round);
+        for (size_t i = 1; i < N - round; i++)
+            assert_true(strcmp(texts[words[i - 1] & mask], texts[words[i] & mask]) <= 0);
     }
 }
 
@@ -281,4 +299,5 @@ RUN_TESTS(cmocka_unit_test(text_is_read_about_once),
           cmocka_unit_test(collated_text_is_read_a_few_times),
           cmocka_unit_test(input_built_against_the_pivot_takes_n_log_n_comparisons),
           cmocka_unit_test(the_last_resort_is_stable_in_either_direction),
+          cmocka_unit_test(texts_may_agree_beyond_the_reach_of_a_pivot),
           cmocka_unit_test(pairs_of_long_texts_are_left_to_the_comparator))

@@ -1,6 +1,7 @@
 /* Each rule of docs/verification.md, on an input that only that rule catches. */
 #include "harness.h"
-#include "key/rules.h"
+#include "route/attempt.h"
+#include "verify/rules.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -49,20 +50,14 @@ static int compare(const void *a, const void *b, void *base)
                                : (x > y) - (x < y);
 }
 
-static bool no_further_key(struct snq_attempt *attempt, const struct snq_key_request *request,
-                           struct snq_column *key)
-{
-    return false;
-}
-
 static bool is_traced = true;
 
-static bool sorts_as_one_run(struct snq_attempt *attempt)
+static bool sorts_as_one_stretch(struct snq_inquiry *inquiry)
 {
-    const struct snq_leading_run run = snq_find_leading_run(attempt, true, &(size_t){0});
-    if (run.length < N || !run.is_verified)
+    const struct snq_stretch stretch = snq_find_stretch(inquiry, true, &(size_t){0});
+    if (stretch.length < N || !stretch.is_verified)
         return false;
-    snq_merge_sort(attempt->call, (struct snq_merge_advice){N, run.falls, true});
+    snq_merge_sort(inquiry->call, &(struct snq_merge_advice){stretch});
     return true;
 }
 
@@ -74,11 +69,11 @@ static bool accepts(void *base, size_t size, bool by_position)
     snq_scratch_init(&scratch, SIZE_MAX);
     void *copy = copy_of(base, N * size), *expected = copy_of(base, N * size);
     const struct snq_call call = {copy, N, size, {compare, copy}, &scratch};
-    struct snq_attempt attempt = {
-        .call = &call, .is_traced = is_traced, .why = &why, .find_further_key = no_further_key};
-    const bool agreed = by_position
-                            ? sorts_as_one_run(&attempt)
-                            : snq_try_field(&attempt, (struct snq_field){.bytes = 8}) == SNQ_AGREED;
+    struct snq_attempts attempts = {.inquiry = {&call, &why}};
+    const struct snq_plan plan =
+        snq_plan_of(&call, (struct snq_field){.bytes = 8}, is_traced ? SNQ_TRACED : SNQ_GUESSED);
+    const bool agreed = by_position ? sorts_as_one_stretch(&attempts.inquiry)
+                                    : snq_attempt(&attempts, &plan) == SNQ_AGREED;
     if (agreed)
         reference_sort(expected, N, size, compare, expected);
     assert_memory_equal(copy, expected, N * size);
@@ -153,28 +148,28 @@ enum { LONG = 2000 };
 
 static struct record long_records[LONG];
 
-/* All but the last record are in order. Returns whether the run of them counts as sorted. */
-static bool trusts_run(int direction, int64_t gap)
+/* All but the last record are in order. Returns whether the stretch of them counts as sorted. */
+static bool trusts_stretch(int direction, int64_t gap)
 {
     for (int64_t i = 0; i + 1 < LONG; i++) /* as above, no far pair parts the three gaps */
         long_records[i].key = direction * (i + gap * (3 * (i > 6) + 3 * (i > 7) + 2 * (i > 8)));
     long_records[LONG - 1] = long_records[LONG - 3];
     const struct snq_call call = {
         (char *)long_records, LONG, sizeof *long_records, {compare, NULL}, NULL};
-    const struct snq_leading_run run =
-        snq_find_leading_run(&(struct snq_attempt){.call = &call}, false, &(size_t){0});
-    assert_true(run.length == LONG - 1 && run.falls == (direction < 0));
-    return run.is_verified;
+    const struct snq_stretch stretch =
+        snq_find_stretch(&(struct snq_inquiry){.call = &call}, false, &(size_t){0});
+    assert_true(stretch.length == LONG - 1 && stretch.falls == (direction < 0));
+    return stretch.is_verified;
 }
 
-static void a_leading_run_needs_its_sum_and_its_far_pairs(void **state)
+static void a_stretch_needs_its_sum_and_its_far_pairs(void **state)
 {
     for (int direction = -1; direction <= 1; direction += 2) {
         flaw = (struct flaw){.subtracts = true};
-        assert_true(trusts_run(direction, 1000));
-        assert_false(trusts_run(direction, INT64_C(1) << 29));
+        assert_true(trusts_stretch(direction, 1000));
+        assert_false(trusts_stretch(direction, INT64_C(1) << 29));
         flaw = (struct flaw){.reach = LONG * 3 / 4};
-        assert_false(trusts_run(direction, 0));
+        assert_false(trusts_stretch(direction, 0));
     }
 }
 
@@ -294,16 +289,17 @@ static void records_with_a_nan_are_not_sorted_by_key(void **state)
     struct snq_scratch scratch;
     snq_scratch_init(&scratch, 0);
     const struct snq_call call = {(char *)a, N, sizeof *a, {greater_or_less, NULL}, &scratch};
-    struct snq_attempt attempt = {.call = &call, .why = &(struct snq_refutation){0}};
-    assert_int_equal(snq_try_field(&attempt, (struct snq_field){.bytes = 8, .number = SNQ_FLOAT}),
-                     SNQ_UNPROVEN);
+    struct snq_attempts attempts = {.inquiry = {&call, &(struct snq_refutation){0}}};
+    const struct snq_plan plan =
+        snq_plan_of(&call, (struct snq_field){.bytes = 8, .number = SNQ_FLOAT}, SNQ_GUESSED);
+    assert_int_equal(snq_attempt(&attempts, &plan), SNQ_UNCONFIRMED);
 }
 
 #define RULE(test) cmocka_unit_test_setup(test, reset)
 
 RUN_TESTS(RULE(sound_comparators_pass), RULE(every_pair_of_neighbours_needs_a_strict_answer),
           RULE(differences_may_not_add_up_to_more_than_an_int),
-          RULE(a_leading_run_needs_its_sum_and_its_far_pairs), RULE(a_trend_of_ties_needs_its_sum),
+          RULE(a_stretch_needs_its_sum_and_its_far_pairs), RULE(a_trend_of_ties_needs_its_sum),
           RULE(narrowed_differences_fail_at_the_ends),
           RULE(identical_large_records_may_differ_by_address),
           RULE(an_end_that_always_gets_one_answer_is_caught),

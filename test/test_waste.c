@@ -1,6 +1,6 @@
 /* Promise 11: a sort does little more than glibc's, where a key does not pay or cannot be found. */
-#include "guess/hints.h"
 #include "harness.h"
+#include "plan/table.h"
 #include "route.h"
 
 #include <math.h>
@@ -52,7 +52,7 @@ static void assert_at_most(double factor, struct work work, size_t n)
 
 static int forget(void **state)
 {
-    snq_forget_hints();
+    snq_forget_plans();
     return 0;
 }
 
@@ -85,7 +85,7 @@ static void mostly_empty_tables_are_merged(void **state)
 {
     for (size_t n = 12; n <= MAX_N; n = n * 7 / 2) {
         struct work work = {0};
-        snq_forget_hints();
+        snq_forget_plans();
         for (size_t round = 0; round < 20; round++) {
             point_at_numbers(n, 40);
             sort_both_ways(&work, pointers, n, sizeof *pointers, nulls_last);
@@ -106,6 +106,7 @@ static void nearly_sorted_paths_are_merged(void **state)
     for (size_t n = 40; n <= MAX_N; n = n * 7 / 2)
         for (size_t quarter = 0; quarter <= 4; quarter++) {
             struct work work = {0};
+            snq_forget_plans();
             spell_paths("/usr/share/", SORTED, n);
             texts[snq_min(n * quarter / 4, n - 1)] = quarter ? "/usr/share/0" : "/usr/share/z";
             sort_both_ways(&work, texts, n, sizeof *texts, by_strcasecmp);
@@ -139,11 +140,11 @@ static void a_key_that_tells_little_apart_is_given_up(void **state)
 {
     for (size_t n = 200; n <= 5000; n *= 5) {
         struct work work = {0};
-        snq_forget_hints();
+        snq_forget_plans();
         for (size_t round = 0; round < 100; round++) {
             spell_paths("/", RANDOM, n);
             for (size_t i = 0; i < n; i++)
-                paths[i][1] = paths[i][1] < '5' ? 'a' : paths[i][1] < 'a' ? 'b' : 'c';
+                paths[i][1] = (char)(paths[i][1] < '5' ? 'a' : paths[i][1] < 'a' ? 'b' : 'c');
             sort_both_ways(&work, texts, n, sizeof *texts, byte_by_byte);
         }
         assert_in_range(work.attempts, 0, 9);
@@ -152,7 +153,9 @@ static void a_key_that_tells_little_apart_is_given_up(void **state)
 
 static int with_tolerance(const void *a, const void *b, void *arg)
 {
-    const double x = *(const double *)a, y = *(const double *)b;
+    double x, y;
+    memcpy(&x, a, sizeof x);
+    memcpy(&y, b, sizeof y);
     return fabs(x - y) < 1 ? 0 : ORDER(x, y);
 }
 
@@ -173,7 +176,7 @@ static void a_loss_is_remembered_and_then_forgotten(void **state)
 {
     for (size_t n = 500; n <= 5000; n *= 10) {
         struct work lost = {0}, regained = {0};
-        snq_forget_hints();
+        snq_forget_plans();
         for (size_t round = 0; round < 130; round++)
             sort_records(&lost, n, true);
         assert_in_range(lost.attempts, 1, 10);
@@ -197,7 +200,7 @@ static void nans_behind_indices_are_confined_only_if_very_few(void **state)
     static uint32_t indices[MAX_N];
     for (size_t nans = 1; nans <= 100; nans *= 100) {
         struct work work = {0};
-        snq_forget_hints();
+        snq_forget_plans();
         point_at_numbers(MAX_N, 1);
         for (uint32_t i = 0; i < MAX_N; i++)
             indices[i] = i;
@@ -215,7 +218,7 @@ static int by_column(const void *a, const void *b, void *arg)
     return ORDER(((const int *)a)[column], ((const int *)b)[column]);
 }
 
-static void a_hinted_field_in_order_does_not_hide_a_new_key(void **state)
+static void a_remembered_field_in_order_does_not_hide_a_new_key(void **state)
 {
     enum { N = 1000 };
     static int rows[N][4];
@@ -265,7 +268,7 @@ static void a_cache_in_the_comparator_misses_no_more_than_under_glibc(void **sta
         skip();
     for (size_t n = 16; n <= MAX_N; n *= 10) {
         struct work work = {0};
-        snq_forget_hints();
+        snq_forget_plans();
         for (size_t round = 0; round <= 50000 / n; round++) {
             for (size_t i = 0; i < n; i++) {
                 snprintf(paths[i], sizeof *paths, "%zx", random_below(1000000000));
@@ -290,7 +293,7 @@ static int with_one_flaw(const void *a, const void *b, void *arg)
     return (x == flaw.low && y == flaw.high ? -1 : 1) * flaw.direction * ORDER(x, y);
 }
 
-static void a_short_run_spares_its_calls_and_stays_exact(void **state)
+static void a_short_stretch_spares_its_calls_and_stays_exact(void **state)
 {
     enum { N = 45 };
     int records[N][10] = {0};
@@ -301,7 +304,7 @@ static void a_short_run_spares_its_calls_and_stays_exact(void **state)
         flaw.direction = round % 2 ? 1 : -1;
         flaw.low = (int)(round / 2 / N);
         flaw.high = (int)(round / 2 % N);
-        snq_forget_hints();
+        snq_forget_plans();
         sort_both_ways(&work, records, N, sizeof *records, with_one_flaw);
         if (flaw.low >= flaw.high)
             assert_at_most(1.06, work, N);
@@ -315,7 +318,7 @@ RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_m
           FRESH(a_key_that_tells_little_apart_is_given_up),
           FRESH(a_loss_is_remembered_and_then_forgotten),
           FRESH(a_cache_in_the_comparator_misses_no_more_than_under_glibc),
-          FRESH(a_hinted_field_in_order_does_not_hide_a_new_key),
+          FRESH(a_remembered_field_in_order_does_not_hide_a_new_key),
           FRESH(a_long_sorted_beginning_is_not_sorted_again),
           FRESH(nans_behind_indices_are_confined_only_if_very_few),
-          FRESH(a_short_run_spares_its_calls_and_stays_exact))
+          FRESH(a_short_stretch_spares_its_calls_and_stays_exact))

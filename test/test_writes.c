@@ -1,6 +1,6 @@
 /* Promise 3: what a comparator writes survives, and an array in order is not written to. */
 #include "arrays.h"
-#include "guess/hints.h"
+#include "plan/table.h"
 #include "snqsort.h"
 
 #include <stdlib.h>
@@ -56,7 +56,7 @@ static void every_write_to_an_element_survives(void **state)
                                     size == 4 ? one_key(4, I16, 2) : one_key(size, I32, size - 4),
                                 .only_on_ties = i % 2};
         writer.model.keys[0].twist = i / 2 % 2 ? SCRAMBLED : PLAIN;
-        for (size_t j = COUNT(lengths); j-- > 0;) /* so that the short ones have a hint */
+        for (size_t j = COUNT(lengths); j-- > 0;) /* so that the short ones have a plan */
             sort_and_add_up(writer, lengths[j], patterns[random_below(COUNT(patterns))]);
     }
 }
@@ -83,7 +83,7 @@ static void a_sorted_table_may_be_read_only(void **state)
         for (size_t j = 0; j < COUNT(lengths); j++) {
             model.ties = THREE_WAY;
             model.keys[0].twist = PLAIN;
-            assert_like_libc(&model, make_array(&model, 5000, RANDOM), 5000); /* leaves a hint */
+            assert_like_libc(&model, make_array(&model, 5000, RANDOM), 5000); /* leaves a plan */
             model.ties = i % 2 ? ONLY_GREATER : THREE_WAY;
             model.keys[0].twist = i / 2 % 2 ? TENTHS : PLAIN;
             sort_read_only(&model, lengths[j], patterns[(i + j) % COUNT(patterns)]);

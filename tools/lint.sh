@@ -13,6 +13,9 @@ tracked() {
 say "clang-format"
 tracked '*.c' '*.h' '*.cpp' | xargs -0 clang-format --dry-run --Werror
 
+say "the direction of includes"
+python3 -B tools/check_includes.py src
+
 say "shellcheck, flake8, mypy, mandoc"
 tracked '*.sh' dev .ci/run | xargs -0 shellcheck --external-sources
 tracked '*.py' | xargs -0 /usr/bin/flake8

@@ -10,8 +10,7 @@ struct ending {
     bool has_orphans; /* it has left processes running */
 };
 
-/* Runs `start(command)`, which must not return, in a child. Signals sent to us alone go on to it.
- */
+/* Runs `start(command)`, which must not return, in a child. It gets each signal once. */
 struct ending supervise(void (*start)(char **command), char **command);
 
 /* Exits with the same status, or dies of the same signal. */

@@ -48,13 +48,13 @@ SNQ_INLINE struct snq_call snq_half_of(const struct snq_call *call, bool second)
     return half;
 }
 
-/* Whether prefetching through the first word may help. Through other numbers it only costs time. */
+/* Whether the elements seem to start with a pointer, so that prefetching through it may help. */
 SNQ_INLINE bool snq_holds_pointers(const struct snq_call *call)
 {
-    uintptr_t word = 0;
-    if (call->size >= sizeof word)
-        memcpy(&word, call->base + call->n / 2 * call->size, sizeof word);
-    return word >= (uintptr_t)1 << 20 && (uint64_t)word >> 48 == 0;
+    uintptr_t pointer = 0;
+    if (call->size >= sizeof pointer)
+        memcpy(&pointer, call->base + call->n / 2 * call->size, sizeof pointer);
+    return pointer >= (uintptr_t)1 << 20 && (uint64_t)pointer >> 48 == 0;
 }
 
 /* Elements over this size stay put until the last comparison, as in glibc. */

@@ -1,7 +1,7 @@
 /* The environment variables. All are read on first use, and ignored in setuid programs. */
 #pragma once
 
-#include "base/common.h"
+#include "base/environment.h"
 
 #include <stdatomic.h>
 
@@ -24,8 +24,3 @@ static inline bool snq_option(enum snq_option option)
     int cached = atomic_load_explicit(&snq_option_cache[option], memory_order_relaxed);
     return SNQ_UNLIKELY(cached == 0) ? snq_option_read(option) : cached > 1;
 }
-
-/* A variable's text, or NULL when it is unset or empty. Nothing is remembered. */
-const char *snq_variable(const char *name);
-
-void snq_warn_of_bad_value(const char *name, const char *text, const char *expected);

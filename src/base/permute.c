@@ -1,7 +1,6 @@
 #include "base/permute.h"
 
 #include "base/move.h"
-#include "base/shift.h"
 
 enum {
     /* Gathering copies each element twice and touches fresh pages. Beyond these, cycles win. */
@@ -142,9 +141,9 @@ void snq_permute(char *base, size_t n, size_t size, struct snq_permutation permu
         gather(scratch, base, n, 2 * sizeof(uint64_t), permutation);
     else if (can_gather)
         gather(scratch, base, n, size, permutation);
-    else if (n * size <= SLICED_MAX_BYTES && n * SLICE <= scratch_size)
+    else if (size > scratch_size || (n * size <= SLICED_MAX_BYTES && n * SLICE <= scratch_size))
         gather_slices(base, n, size, permutation, scratch);
-    else if (!snq_shift_runs(base, n, size, permutation, scratch, scratch_size))
+    else if (!snq_shift_blocks(base, n, size, permutation, scratch, scratch_size))
         follow_cycles((struct walk){base, scratch, n, size, 0, permutation},
                       snq_min(scratch_size / size, MAX_WALKERS));
 }

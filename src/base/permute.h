@@ -9,7 +9,7 @@ struct snq_permutation {
     uint64_t index_mask;
 };
 
-/* The scratch with which snq_permute is quickest. It needs no more than one element's. */
+/* The scratch with which snq_permute is quickest. It needs one element's, or 16 bytes for each. */
 size_t snq_permute_scratch(size_t n, size_t size);
 
 /* Overwrites the order. */
@@ -19,3 +19,7 @@ void snq_permute(char *base, size_t n, size_t size, struct snq_permutation permu
 /* Moves 4-byte or 8-byte elements by way of a scratch of their whole size, and keeps the order. */
 void snq_gather(char *base, size_t n, size_t size, struct snq_permutation permutation,
                 char *scratch);
+
+/* For nearly sorted input. On any other it returns false, and changes only the scratch. */
+bool snq_shift_blocks(char *base, size_t n, size_t size, struct snq_permutation permutation,
+                      char *scratch, size_t scratch_size);

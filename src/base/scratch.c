@@ -26,8 +26,10 @@ bool snq_scratch_grow(struct snq_scratch *scratch, size_t size)
     return true;
 }
 
-void snq_scratch_free(struct snq_scratch *scratch)
+void snq_scratch_release(struct snq_scratch *scratch)
 {
+    if (scratch->bytes == scratch->stack)
+        return;
     int saved_errno = errno;
     free(scratch->bytes);
     restore_errno(saved_errno);

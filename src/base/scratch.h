@@ -10,12 +10,16 @@ struct snq_scratch {
     char *bytes;
     size_t size;
     size_t heap_limit;
+    /* The parts that base/layout.h has last set. The head, if there is one, is at `bytes`. */
+    uint64_t *words;
+    char *spare;
+    size_t spare_size;
     const struct snq_scratch *self; /* set by snq_with_scratch, for the unwinder to check */
     _Alignas(16) char stack[SNQ_STACK_SCRATCH];
 };
 
 bool snq_scratch_grow(struct snq_scratch *scratch, size_t size);
-void snq_scratch_free(struct snq_scratch *scratch);
+void snq_scratch_release(struct snq_scratch *scratch);
 
 SNQ_INLINE void snq_scratch_init(struct snq_scratch *scratch, size_t heap_limit)
 {
@@ -28,12 +32,6 @@ SNQ_INLINE void snq_scratch_init(struct snq_scratch *scratch, size_t heap_limit)
 SNQ_INLINE bool snq_scratch_reserve(struct snq_scratch *scratch, size_t size)
 {
     return size <= scratch->size || snq_scratch_grow(scratch, size);
-}
-
-static inline void snq_scratch_release(struct snq_scratch *scratch)
-{
-    if (scratch->bytes != scratch->stack)
-        snq_scratch_free(scratch);
 }
 
 /* Whether a sort that goes this much deeper keeps to the 8 KiB of promise 8. */

@@ -1,4 +1,4 @@
-#include "guess/evidence.h"
+#include "guess/guess.h"
 
 static void add(struct snq_evidence *evidence, const struct snq_subset *elements, size_t position)
 {
@@ -15,7 +15,8 @@ void snq_take_sample(struct snq_evidence *evidence, const struct snq_subset *ele
     const size_t n = elements->n, spread = snq_min(n, SNQ_SAMPLE) - AT_DISORDER;
     const size_t stride = (n - AT_DISORDER) / spread,
                  block = snq_min(snq_max(disorder_at, 1) - 1, n - AT_DISORDER);
-    evidence->size = elements->call->size;
+    evidence->call = elements->call;
+    evidence->last.field.bytes = 0;
     evidence->n = n;
     evidence->count = evidence->refutation_count = 0;
     size_t i = 0;
@@ -26,5 +27,6 @@ void snq_take_sample(struct snq_evidence *evidence, const struct snq_subset *ele
     for (; i < spread; i++)
         add(evidence, elements, snq_sample_position(i, stride) + AT_DISORDER);
     uint64_t spare[SNQ_SAMPLE];
-    snq_merge_addresses(&elements->call->comparator, evidence->sorted, evidence->count, spare);
+    snq_merge_addresses(elements->call, evidence->sorted, evidence->count, spare,
+                        &(struct snq_merge_advice){0});
 }

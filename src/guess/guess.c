@@ -1,7 +1,5 @@
 #include "guess/guess.h"
 
-#include "guess/likelihood.h"
-
 #include <float.h>
 
 enum { WIDEST_FIELD = 10, SEARCH_END = SNQ_SEARCHED_BYTES + WIDEST_FIELD };
@@ -20,14 +18,14 @@ static unsigned pairs_told_apart(const struct snq_evidence *evidence,
                                  const struct snq_reader *reader, bool descending)
 {
     unsigned pairs = 0, ties_start = 0;
-    uint64_t previous = snq_key(reader, snq_sampled(evidence, 0));
+    uint64_t previous = snq_ordinal(reader, snq_sampled(evidence, 0));
     for (unsigned i = 1; i < evidence->count; i++) {
-        const uint64_t key = snq_key(reader, snq_sampled(evidence, i));
-        if (key != previous && (key < previous) != descending)
+        const uint64_t ordinal = snq_ordinal(reader, snq_sampled(evidence, i));
+        if (ordinal != previous && (ordinal < previous) != descending)
             return 0;
-        ties_start = key != previous ? i : ties_start;
+        ties_start = ordinal != previous ? i : ties_start;
         pairs += ties_start; /* this element differs from all before its ties */
-        previous = key;
+        previous = ordinal;
     }
     return pairs;
 }
@@ -37,8 +35,8 @@ static bool suits_refutations(const struct snq_evidence *evidence, struct snq_fi
     const struct snq_reader reader = snq_reader_for(field);
     for (size_t i = 0; i < evidence->refutation_count; i++) {
         const struct snq_refutation *pair = &evidence->refutations[i];
-        const uint64_t first = snq_key(&reader, pair->first),
-                       second = snq_key(&reader, pair->second);
+        const uint64_t first = snq_ordinal(&reader, pair->first),
+                       second = snq_ordinal(&reader, pair->second);
         if (pair->tied ? first != second : first > second)
             return false;
     }
@@ -58,8 +56,8 @@ static void try_field(struct search *search, struct snq_field field)
     const struct snq_evidence *evidence = search->evidence;
     field.zeros_tie = true;
     const struct snq_reader ascending = snq_reader_for(field);
-    const uint64_t first = snq_key(&ascending, snq_sampled(evidence, 0));
-    const uint64_t last = snq_key(&ascending, snq_sampled(evidence, evidence->count - 1));
+    const uint64_t first = snq_ordinal(&ascending, snq_sampled(evidence, 0));
+    const uint64_t last = snq_ordinal(&ascending, snq_sampled(evidence, evidence->count - 1));
     field.descending = last < first;
     struct snq_guess guess = {field, pairs_told_apart(evidence, &ascending, field.descending), 0};
     if (guess.pairs_told_apart < search->best.pairs_told_apart)
@@ -124,7 +122,8 @@ static void try_numbers(struct search *search, size_t top)
 /* Text starts where elements first differ, so a common prefix takes up no part of the key. */
 static void try_text(struct search *search, size_t start)
 {
-    for (uint8_t bytes = 2; bytes <= 8 && start + bytes <= search->evidence->size; bytes *= 2) {
+    for (uint8_t bytes = 2; bytes <= 8 && start + bytes <= search->evidence->call->size;
+         bytes *= 2) {
         struct snq_field field = {start, bytes, SNQ_UNSIGNED, SNQ_BYTES, false, false};
         try_field(search, field);
         field.encoding = SNQ_STRING;
@@ -132,14 +131,14 @@ static void try_text(struct search *search, size_t start)
     }
 }
 
-struct snq_guess snq_guess_key(const struct snq_evidence *evidence)
+static struct snq_guess best_guess(const struct snq_evidence *evidence)
 {
     struct search search;
     search.evidence = evidence;
     /* A byte that sets only a few elements apart may do so by chance. */
     const size_t pairs = evidence->count * (evidence->count - 1) / 2;
     search.best = (struct snq_guess){.pairs_told_apart = (unsigned)(pairs / 4 + 1)};
-    for (size_t at = 0; at < snq_min(evidence->size, SEARCH_END); at++) {
+    for (size_t at = 0; at < snq_min(evidence->call->size, SEARCH_END); at++) {
         search.varies[at] = byte_varies(evidence, at);
         if (!may_lead(evidence, at))
             continue;
@@ -150,7 +149,7 @@ struct snq_guess snq_guess_key(const struct snq_evidence *evidence)
     return search.best;
 }
 
-struct snq_guess snq_guess_again(struct snq_evidence *evidence, struct snq_guess refuted)
+static struct snq_guess guess_again(struct snq_evidence *evidence, struct snq_guess refuted)
 {
     enum {
         /* A failure within this fraction of the pairs says that the field is a few bytes off. */
@@ -163,7 +162,7 @@ struct snq_guess snq_guess_again(struct snq_evidence *evidence, struct snq_guess
     const struct snq_refutation *why = &evidence->refutations[evidence->refutation_count++];
     if (!why->first || evidence->refutation_count == SNQ_MAX_GUESSES)
         return none;
-    const struct snq_guess next = snq_guess_key(evidence);
+    const struct snq_guess next = best_guess(evidence);
     const bool failed_early = why->confirmed <= snq_max(evidence->n / EARLY_DIVISOR, EARLY_PAIRS);
     /* A 32-bit key seldom ties, so the foreign half beside it may show only late. */
     const bool had_foreign_half = refuted.field.bytes == 8 && next.field.bytes == 4;
@@ -172,4 +171,12 @@ struct snq_guess snq_guess_again(struct snq_evidence *evidence, struct snq_guess
         (why->tied && had_foreign_half && refuted.field.number != SNQ_FLOAT) ||
         next.pairs_told_apart + LUCKY_PAIRS >= refuted.pairs_told_apart;
     return explains_as_much && (failed_early || had_foreign_half) ? next : none;
+}
+
+bool snq_guess(struct snq_evidence *evidence, struct snq_plan *plan)
+{
+    evidence->last =
+        evidence->last.field.bytes ? guess_again(evidence, evidence->last) : best_guess(evidence);
+    *plan = snq_plan_of(evidence->call, evidence->last.field, SNQ_GUESSED);
+    return evidence->last.field.bytes != 0;
 }

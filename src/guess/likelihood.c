@@ -1,4 +1,8 @@
-#include "guess/likelihood.h"
+/*
+ * Several fields often order a sample equally well: a key, its leading bytes, or the key with a
+ * neighbour as its low bytes. This ranks them by what programs tend to sort by.
+ */
+#include "guess/guess.h"
 
 /* The least likely first. */
 enum likelihood {
@@ -42,9 +46,9 @@ static enum likelihood integer_likelihood(const struct snq_evidence *evidence,
                                           struct snq_field field, uint64_t span)
 {
     enum { SPAN_PER_ELEMENT = 16 };
-    const bool aligned = field.offset % field.bytes == 0 && evidence->size % field.bytes == 0;
+    const bool aligned = field.offset % field.bytes == 0 && evidence->call->size % field.bytes == 0;
     const bool spread = span / SPAN_PER_ELEMENT > evidence->n;
-    if (field.bytes == evidence->size)
+    if (field.bytes == evidence->call->size)
         return WHOLE_ELEMENT;
     switch (field.bytes) {
     case 1:

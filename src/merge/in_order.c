@@ -10,8 +10,7 @@ typedef int32_t lanes __attribute__((vector_size(16)));
 
 enum { LANES = sizeof(lanes) / sizeof(int32_t), VECTORS = 2 };
 
-/* Turns each index into its way down the tree, a bit for each turn, until subtrees are that short.
- */
+/* Turns each index into its path down the tree, a bit a turn, until subtrees are that short. */
 static void find_paths(int32_t *indices, size_t count, size_t n, size_t shortest)
 {
     for (size_t at = 0; at < count; at += (size_t)VECTORS * LANES) {

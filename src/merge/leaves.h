@@ -88,7 +88,7 @@ SNQ_INLINE unsigned sort_four(struct snq_job *job, struct leaf_answers *answers,
     return swaps;
 }
 
-/* A table in one word, since compilers would turn a choice into a branch. */
+/* A table in the digits of one number, since compilers would turn a choice into a branch. */
 SNQ_INLINE unsigned sign_of_streaks(unsigned swaps, unsigned swaps_if_reversed)
 {
     return (ORDERED_LEAF | (unsigned)REVERSED_LEAF << 4 * swaps_if_reversed) >> 4 * swaps & 15;

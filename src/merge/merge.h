@@ -8,7 +8,7 @@
 #include "base/call.h"
 
 /* Leading elements of which the comparator has put each before the next, or each after it. */
-struct snq_leading_run {
+struct snq_stretch {
     size_t length;
     bool falls;
     /* It counts as sorted. Otherwise the merges only spare the calls that have been made. */
@@ -24,14 +24,13 @@ enum snq_habit {
     SNQ_MAY_KEEP_STATE,
 };
 
-/* What saves the merges time. All zeros will do. It fits two registers. */
+/* What saves the merges time. All zeros will do. */
 struct snq_merge_advice {
-    size_t run_length;
-    bool run_falls, run_is_verified;
-    uint8_t habit; /* enum snq_habit */
+    struct snq_stretch stretch;
+    enum snq_habit habit;
 };
 
-void snq_merge_sort(const struct snq_call *call, struct snq_merge_advice advice);
+void snq_merge_sort(const struct snq_call *call, const struct snq_merge_advice *advice);
 
 /* The same for fewer than SNQ_FEW elements, on little stack. The call's scratch is not used. */
 enum { SNQ_FEW = 8 };
@@ -40,9 +39,9 @@ void snq_merge_few(const struct snq_call *call);
 /* The last merge alone, of two sorted halves. The elements must be movable. */
 void snq_merge_halves(const struct snq_call *call);
 
-/* Sorts ascending addresses by the elements there. `spare` has room for as many addresses. */
-void snq_merge_addresses(const struct snq_comparator *comparator, uint64_t *addresses, size_t n,
-                         uint64_t *spare);
+/* Sorts rising addresses of elements. The spare holds as many. Returns whether any moved. */
+bool snq_merge_addresses(const struct snq_call *call, uint64_t *addresses, size_t n,
+                         uint64_t *spare, const struct snq_merge_advice *advice);
 
 /* Some elements of a call, each named by the low bits of a word. */
 struct snq_subset {
@@ -69,7 +68,7 @@ SNQ_INLINE unsigned snq_sign_of(int answer)
  * Sorts words that are in input order by the call's merges, as they fall on those elements alone.
  * Returns the signs of the answers; or 0, with the words lost, if a merge outgrows the spare.
  */
-unsigned snq_merge_subset(const struct snq_subset *subset, uint64_t *spare, size_t spare_count);
+unsigned snq_merge_subset(const struct snq_subset *subset);
 
 /*
  * Makes the calls that merging would make if some short subsets were in order. They lie side by

@@ -1,6 +1,6 @@
 /*
  * A merge that branches on each answer. It is the quicker one where answers come in streaks, as in
- * presorted or repetitive input. It also writes nothing if the runs are in order.
+ * presorted or repetitive input. It also writes nothing if the sides are in order.
  */
 #pragma once
 
@@ -44,7 +44,7 @@ SNQ_INLINE bool prefers_branching(const struct snq_job *job)
     return job->streakiness > 0 || !job->may_write || job->has_few_values || job->always_branches;
 }
 
-/* Takes elements from one run while the answers say so. Returns whether it has any left. */
+/* Takes elements from one side while the answers say so. Returns whether it has any left. */
 SNQ_INLINE bool take_streak(const struct snq_job *job, char **out, char **from, const char *end,
                             const char *other, bool from_right)
 {

@@ -4,13 +4,10 @@
  */
 #include "merge/merge.h"
 
+/* A copy of the call saves a load after each answer. */
 struct subset_job {
-    struct snq_comparator comparator;
-    const char *base;
-    size_t size;
+    struct snq_call call;
     uint64_t index_mask;
-    uint64_t *spare;
-    size_t spare_count;
     unsigned signs;
 };
 
@@ -21,8 +18,9 @@ SNQ_INLINE size_t index_of(const struct subset_job *job, uint64_t word)
 
 SNQ_INLINE bool right_goes_first(struct subset_job *job, uint64_t left, uint64_t right)
 {
-    const int answer = snq_ask(&job->comparator, job->base + index_of(job, left) * job->size,
-                               job->base + index_of(job, right) * job->size);
+    const int answer =
+        snq_ask(&job->call.comparator, job->call.base + index_of(job, left) * job->call.size,
+                job->call.base + index_of(job, right) * job->call.size);
     job->signs |= snq_sign_of(answer);
     return answer > 0;
 }
@@ -32,9 +30,9 @@ SNQ_INLINE bool merge(struct subset_job *job, uint64_t *out, uint64_t *right, co
     while (!right_goes_first(job, *out, *right))
         if (++out == right)
             return true;
-    if ((size_t)(right - out) > job->spare_count)
+    if ((size_t)(right - out) > job->call.scratch->spare_size / sizeof *out)
         return false;
-    uint64_t *left = job->spare, *left_end = left;
+    uint64_t *left = (uint64_t *)job->call.scratch->spare, *left_end = left;
     for (const uint64_t *word = out; word < right; word++)
         *left_end++ = *word;
     *out++ = *right++;
@@ -85,10 +83,9 @@ SNQ_INLINE bool sort(struct subset_job *job, uint64_t *words, size_t n, size_t s
     return true;
 }
 
-unsigned snq_merge_subset(const struct snq_subset *subset, uint64_t *spare, size_t spare_count)
+unsigned snq_merge_subset(const struct snq_subset *subset)
 {
     const struct snq_call *call = subset->call;
-    struct subset_job job = {call->comparator, call->base, call->size, subset->index_mask, spare,
-                             spare_count,      0};
+    struct subset_job job = {*call, subset->index_mask, 0};
     return sort(&job, subset->words, subset->n, 0, call->n) ? job.signs : 0;
 }

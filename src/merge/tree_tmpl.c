@@ -25,9 +25,9 @@ static SNQ_NOINLINE void merge_alone(struct snq_job *job, char *a, size_t left_n
             return;
         job->cuts_fail = true;
     }
-    struct lane lane = lane_for(job, a, job->scratch, left_n, right_n);
-    run_lanes(job, &lane, 1, n - 1, snq_min(left_n, right_n));
-    take_last(job, &lane, (n - 1) * size_of(job));
+    struct stream stream = stream_for(job, a, job->scratch, left_n, right_n);
+    advance(job, &stream, 1, n - 1, snq_min(left_n, right_n));
+    take_last(job, &stream, (n - 1) * size_of(job));
     memcpy(a, job->scratch, n * size_of(job));
 }
 
@@ -43,8 +43,8 @@ SNQ_INLINE void quarter(size_t n, size_t *lengths)
 
 static SNQ_NOINLINE void sort_leaves(struct snq_job *job, char *a, size_t n, size_t count)
 {
-    size_t lengths[LANES] = {n / 2, n - n / 2};
-    if (count == LANES)
+    size_t lengths[STREAMS] = {n / 2, n - n / 2};
+    if (count == STREAMS)
         quarter(n, lengths);
     else if (count == 1)
         lengths[0] = n;
@@ -61,13 +61,13 @@ static SNQ_NOINLINE void sort_leaves(struct snq_job *job, char *a, size_t n, siz
 
 static SNQ_NOINLINE void merge_quarters(struct snq_job *job, char *a, size_t n)
 {
-    size_t lengths[LANES];
+    size_t lengths[STREAMS];
     quarter(n, lengths);
     if (interleaves(job)) {
-        merge_siblings(job, a, lengths, LANES);
+        merge_siblings(job, a, lengths, STREAMS);
         return;
     }
-    for (size_t i = 0; i < LANES; a += lengths[i++] * size_of(job))
+    for (size_t i = 0; i < STREAMS; a += lengths[i++] * size_of(job))
         (prefers_branching(job) ? merge_branching : merge_alone)(job, a, lengths[i] / 2,
                                                                  lengths[i] - lengths[i] / 2);
 }
@@ -75,8 +75,8 @@ static SNQ_NOINLINE void merge_quarters(struct snq_job *job, char *a, size_t n)
 /* Sorts a subtree's four grandchildren, so that merges always come four at a time. */
 static void sort_quarters(struct snq_job *job, char *a, size_t n)
 {
-    if (n <= (size_t)LANES * LEAF_MAX) {
-        sort_leaves(job, a, n, LANES);
+    if (n <= (size_t)STREAMS * LEAF_MAX) {
+        sort_leaves(job, a, n, STREAMS);
         return;
     }
     sort_quarters(job, a, n / 2);
@@ -119,7 +119,7 @@ static void merge(struct snq_job *job, char *a, size_t left_n, size_t right_n)
             merge_alone(job, a, left_n, right_n);
             return;
         }
-        /* The longer run's middle element goes to its place, between two shorter merges. */
+        /* The longer side's middle element goes to its place, between two shorter merges. */
         char *right = a + left_n * size;
         const bool from_left = left_n >= right_n;
         const size_t left_before =
@@ -159,43 +159,46 @@ static void sort(struct snq_job *job, char *a, size_t n)
 }
 
 /*
- * Makes the calls of the merges of a subtree within the run, and returns whether they all go the
- * run's way. Each merge would end on two neighbours, and those have been asked about already.
+ * Makes the calls of the merges of a subtree within the stretch, and returns whether they all go
+ * the stretch's way. Each merge would end on two neighbours, and those have been asked about
+ * already.
  */
-static bool stays_a_run(const struct snq_job *job, const char *a, size_t n)
+static bool stays_sorted(const struct snq_job *job, const char *a, size_t n)
 {
     const size_t size = size_of(job);
     const struct snq_job local = {.comparator = job->comparator, .size = size};
     for (; n > 2; n -= n / 2) {
         const char *const middle = a + n / 2 * size;
-        char *next = (char *)(job->run_falls ? middle + size : a);
-        const bool leaves_run =
-            job->run_falls
+        char *next = (char *)(job->stretch->falls ? middle + size : a);
+        const bool is_broken =
+            job->stretch->falls
                 ? take_streak(&local, NULL, &next, a + n * size, middle - size, true)
                 : n > 3 && take_streak(&local, NULL, &next, middle - size, middle, false);
-        if (leaves_run || (n > 5 && !stays_a_run(job, a, n / 2)))
+        if (is_broken || (n > 5 && !stays_sorted(job, a, n / 2)))
             return false;
         a = middle;
     }
     return true;
 }
 
-static void sort_after_run(struct snq_job *job, char *a, size_t n, size_t run)
+/* The first `stretch` elements of this subtree lie in the job's stretch. */
+static void sort_after_stretch(struct snq_job *job, char *a, size_t n, size_t stretch)
 {
-    if (run >= n) {
-        if (!job->run_is_verified && !stays_a_run(job, a, n))
+    if (stretch >= n) {
+        if (!job->stretch->is_verified && !stays_sorted(job, a, n))
             sort(job, a, n);
-        else if (job->run_falls)
+        else if (job->stretch->falls)
             snq_reverse(a, n, size_of(job));
-    } else if (run < LEAF_MAX) {
+    } else if (stretch < LEAF_MAX) {
         sort(job, a, n);
     } else {
-        sort_after_run(job, a, n / 2, run);
-        sort_after_run(job, a + n / 2 * size_of(job), n - n / 2, run - snq_min(run, n / 2));
-        if (run >= n / 2)
+        sort_after_stretch(job, a, n / 2, stretch);
+        sort_after_stretch(job, a + n / 2 * size_of(job), n - n / 2,
+                           stretch - snq_min(stretch, n / 2));
+        if (stretch >= n / 2)
             job->streakiness = MAX_EVIDENCE;
         merge(job, a, n / 2, n - n / 2);
     }
 }
 
-const struct snq_instance SNQ_PASTE(snq_instance_, INSTANCE_NAME) = {sort, sort_after_run, merge};
+const struct snq_instance SNQ_PASTE(snq_instance_, INSTANCE_NAME) = {sort_after_stretch, merge};

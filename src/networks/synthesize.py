@@ -150,10 +150,10 @@ class Matrix:
 
 
 def matrix_networks(networks: dict[int, list[list[tuple[int, int]]]]) -> str:
-    """Define sort_matrix_ROWS and merge_matrix_ROWS for the includer's KEY_BITS and LANES."""
+    """Define sort_matrix_ROWS and merge_matrix_ROWS for the includer's WORD_BITS and LANES."""
     lines = [BANNER]
     for key_bits, lanes in VECTOR_SHAPES:
-        lines.append(f"#if KEY_BITS == {key_bits} && LANES == {lanes}")
+        lines.append(f"#if WORD_BITS == {key_bits} && LANES == {lanes}")
         for rows in MATRIX_ROWS:
             matrix = Matrix(rows, lanes, key_bits)
             for layer in networks[rows]:

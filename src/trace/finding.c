@@ -86,8 +86,8 @@ struct snq_field snq_field_of(const struct snq_run *run, const struct snq_findin
     return base != SIZE_MAX && snq_fits(field, size) ? field : (struct snq_field){0};
 }
 
-struct snq_column snq_text_in_array(const struct snq_run *run, const struct snq_meeting *key,
-                                    const struct snq_call *call)
+struct snq_key snq_text_in_array(const struct snq_run *run, const struct snq_meeting *key,
+                                 const struct snq_call *call)
 {
     const struct snq_step *step = &run->steps[key->step];
     const bool indirect =
@@ -96,8 +96,8 @@ struct snq_column snq_text_in_array(const struct snq_run *run, const struct snq_
     const struct snq_field place = {.offset = base + (indirect ? (size_t)step->constant : 0),
                                     .bytes = indirect ? sizeof(char *) : 1};
     if (!key->function || key->length_varies || base == SIZE_MAX || !snq_fits(place, call->size))
-        return (struct snq_column){0};
-    return (struct snq_column){call->base, call->size, place, {.indirect = indirect}};
+        return (struct snq_key){0};
+    return (struct snq_key){call->base, call->size, place, .text.indirect = indirect};
 }
 
 unsigned snq_loads_before(const struct snq_run *run, size_t step)

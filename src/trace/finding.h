@@ -28,8 +28,8 @@ struct snq_field snq_field_of(const struct snq_run *run, const struct snq_findin
                               size_t size);
 
 /* Where a text key lies, if the element holds it or a pointer to it. Otherwise it has no base. */
-struct snq_column snq_text_in_array(const struct snq_run *run, const struct snq_meeting *key,
-                                    const struct snq_call *call);
+struct snq_key snq_text_in_array(const struct snq_run *run, const struct snq_meeting *key,
+                                 const struct snq_call *call);
 
 /* The loads on the longest way from the element to a step. */
 unsigned snq_loads_before(const struct snq_run *run, size_t step);

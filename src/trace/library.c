@@ -1,6 +1,6 @@
 #include "trace/library.h"
 
-#include "key/collation.h"
+#include "order/collation.h"
 
 #include <string.h>
 #include <strings.h>

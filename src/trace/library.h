@@ -1,7 +1,7 @@
 /* The functions of libc that a trace knows by their address, and calls rather than interprets. */
 #pragma once
 
-#include "key/column.h"
+#include "plan/plan.h"
 
 enum snq_function {
     SNQ_NO_FUNCTION,

@@ -19,8 +19,7 @@ struct snq_search {
     bool has_key, has_guard, key_is_truth, key_follows_equality, descending;
     struct snq_meeting key;
     struct snq_field field; /* if the key is one */
-    struct snq_column
-        text; /* while there is one variant, and the array shows its text; or no base */
+    struct snq_key text; /* while there is one variant, and the array shows its text; or no base */
     /* Where the run that found the key had tied before: those meetings are keys that come first. */
     uint16_t earlier_recipes[SNQ_MAX_MEETINGS - 1];
     uint8_t earlier_count;

@@ -1,5 +1,5 @@
-/* Fetches every element's key by the variants of a search, and describes them as a column. */
-#include "key/order.h"
+/* Fetches every element's key by the variants of a search, and describes them as a key. */
+#include "order/order.h"
 #include "trace/search.h"
 
 #include <errno.h>
@@ -20,13 +20,13 @@ union workspace {
     struct snq_lanes lanes;
 };
 
-_Static_assert(sizeof(union workspace) <= SNQ_FINDING_WORDS * sizeof(uint64_t),
+_Static_assert(sizeof(union workspace) <= SNQ_WORKSPACE_WORDS * sizeof(uint64_t),
                "a long sort's spare holds it");
 
 struct fetcher {
     struct snq_search search;
     struct snq_fetch fetch;
-    struct snq_key_request *request;
+    struct snq_trace_request *request;
     unsigned runs;
     uint64_t fetches_left;
 };
@@ -71,20 +71,27 @@ static void set_keyless_values(const struct snq_search *search, uint64_t *values
     values[SNQ_AFTER_PIVOT] = descending ? least : greatest;
 }
 
+static bool make_room(struct snq_trace_request *request)
+{
+    const struct snq_call *call = request->elements.call;
+    if (!request->has_room && (request->has_room = snq_lay_out_trace(call)))
+        request->parts = snq_parts_for_trace(call, false);
+    return request->has_room;
+}
+
 static bool find_room(struct fetcher *fetcher)
 {
-    struct snq_key_request *request = fetcher->request;
+    const struct snq_trace_parts *parts = &fetcher->request->parts;
     const struct snq_search *search = &fetcher->search;
-    const size_t n = search->call->n;
     const bool has_lengths = search->has_key && search->key.length_varies;
-    if ((!request->spare && !snq_reserve_for_fetching(request)) ||
-        (!search->text.base && request->spare_count < n * (1 + has_lengths))) {
+    if (!make_room(fetcher->request) ||
+        (!search->text.base && !(has_lengths ? parts->lengths : parts->texts))) {
         search->summary->obstacle = SNQ_TRACE_NO_MEMORY;
         return false;
     }
     const bool is_text = search->has_key && search->key.function;
-    fetcher->fetch.values = search->text.base ? NULL : is_text ? request->spare : request->numbers;
-    fetcher->fetch.lengths = has_lengths ? request->spare + n : NULL;
+    fetcher->fetch.values = search->text.base ? NULL : is_text ? parts->texts : parts->numbers;
+    fetcher->fetch.lengths = has_lengths ? parts->lengths : NULL;
     set_keyless_values(search, fetcher->fetch.keyless);
     return true;
 }
@@ -186,17 +193,17 @@ static void set_pivots_length(const struct fetcher *fetcher)
         lengths[index_at(elements, i)] = snq_min(lengths[index_at(elements, i)], longest);
 }
 
-static struct snq_column column_for(const struct fetcher *fetcher)
+static struct snq_key column_for(const struct fetcher *fetcher)
 {
     const struct snq_search *search = &fetcher->search;
     const struct snq_meeting *key = &search->key;
     const struct snq_fetch *fetch = &fetcher->fetch;
     if (!fetch->values && !search->has_key) /* all tie */
-        return snq_column_of("", 0, (struct snq_field){.bytes = 1});
+        return snq_key_of("", 0, (struct snq_field){.bytes = 1});
     if (fetch->values)
         fetch->values[search->pivot] = fetch->keyless[SNQ_WITH_PIVOT];
-    struct snq_column column =
-        snq_column_of(fetch->values, sizeof *fetch->values, (struct snq_field){.bytes = 1});
+    struct snq_key column =
+        snq_key_of(fetch->values, sizeof *fetch->values, (struct snq_field){.bytes = 1});
     if (!search->has_key)
         return column;
     column.field = (struct snq_field){.bytes = key->width,
@@ -210,7 +217,6 @@ static struct snq_column column_for(const struct fetcher *fetcher)
                                     .indirect = key->function,
                                     .has_missing = search->yields &
                                                    (1U << SNQ_BEFORE_PIVOT | 1U << SNQ_AFTER_PIVOT),
-                                    .is_traced = true,
                                     .limit = has_limit ? (size_t)key->length : SIZE_MAX,
                                     .lengths = fetch->lengths};
     if (search->text.base) {
@@ -228,7 +234,7 @@ static bool needs_no_replay(const struct snq_search *search)
     return search->text.base && !search->has_guard && search->recipes->written_count == 0;
 }
 
-static bool find_column(struct fetcher *fetcher, size_t partner, struct snq_column *column)
+static bool find_column(struct fetcher *fetcher, size_t partner, struct snq_key *column)
 {
     const struct snq_search *search = &fetcher->search;
     const struct snq_call *call = search->call;
@@ -241,7 +247,7 @@ static bool find_column(struct fetcher *fetcher, size_t partner, struct snq_colu
         search->has_key && search->field.bytes && search->recipes->variant_count <= 1;
     const bool lacks_memory = search->summary->obstacle == SNQ_TRACE_NO_MEMORY;
     if (has_field && (progress != SNQ_STUCK || lacks_memory)) {
-        *column = snq_column_of(call->base, call->size, search->field);
+        *column = snq_key_of(call->base, call->size, search->field);
         return true;
     }
     if (progress == SNQ_STUCK)
@@ -253,12 +259,11 @@ static bool find_column(struct fetcher *fetcher, size_t partner, struct snq_colu
             (struct snq_trace_summary){.obstacle = ties_unproven ? SNQ_TRACE_NO_KEY : 0,
                                        .stopped_at = (uintptr_t)call->comparator.function};
     *column = column_for(fetcher);
-    return !ties_unproven &&
-           (fetcher->request->spare || snq_reserve_for_fetching(fetcher->request));
+    return !ties_unproven && make_room(fetcher->request);
 }
 
-static SNQ_NOINLINE bool trace_from(struct snq_key_request *request, union workspace *workspace,
-                                    size_t pivot_at, size_t last_at, struct snq_column *key,
+static SNQ_NOINLINE bool trace_from(struct snq_trace_request *request, union workspace *workspace,
+                                    size_t pivot_at, size_t last_at, struct snq_key *key,
                                     struct snq_trace_summary *summary)
 {
     const struct snq_call *call = request->elements.call;
@@ -266,7 +271,7 @@ static SNQ_NOINLINE bool trace_from(struct snq_key_request *request, union works
     struct fetcher fetcher;
     _Static_assert(sizeof(struct snq_recipes) <= SNQ_STACK_SCRATCH,
                    "they borrow that part of the scratch");
-    fetcher.search.recipes = (struct snq_recipes *)call->scratch->stack;
+    fetcher.search.recipes = (struct snq_recipes *)snq_part_for_recipes(call->scratch);
     fetcher.search.run = &workspace->run;
     fetcher.search.call = call;
     fetcher.search.summary = summary;
@@ -286,29 +291,31 @@ static SNQ_NOINLINE bool trace_from(struct snq_key_request *request, union works
     return found;
 }
 
-bool snq_trace_key(struct snq_key_request *request, struct snq_column *key,
-                   struct snq_trace_summary *summary)
+bool snq_trace(struct snq_trace_request *request, struct snq_plan *plan)
 {
+    const struct snq_call *call = request->elements.call;
     const size_t n = request->elements.n;
-    const struct snq_scratch *scratch = request->elements.call->scratch;
     /* The recipes need the part of the scratch that is on the stack, so that may hold no words. */
     _Static_assert(sizeof(uint64_t) * 3 * SNQ_TRACE_MIN > SNQ_STACK_SCRATCH,
                    "fetching uses the heap");
-    if (request->elements.call->n > SNQ_MAX_GROUPED ||
-        (request->level > 0 && scratch->bytes == scratch->stack))
+    request->has_room = request->elements.words;
+    if (call->n > SNQ_MAX_GROUPED ||
+        (request->has_room && call->scratch->bytes == call->scratch->stack))
         return false;
-    if ((char *)request->spare == scratch->stack)
-        request->spare_count = 0;
     /* A further key is traced deep in the stack, but by then there is heap to work in. */
-    const bool works_in_spare =
-        request->spare_count >= request->elements.call->n + SNQ_FINDING_WORDS;
-    if (!snq_has_stack_for(scratch, OWN_STACK + (works_in_spare ? 0 : sizeof(union workspace))))
+    if (request->has_room)
+        request->parts = snq_parts_for_trace(call, true);
+    union workspace *workspace = request->parts.workspace;
+    if (!snq_has_stack_for(call->scratch, OWN_STACK + (workspace ? 0 : sizeof *workspace)))
         return false;
-    request->spare_count -= works_in_spare ? SNQ_FINDING_WORDS : 0;
-    union workspace *workspace = works_in_spare ? (void *)(request->spare + request->spare_count)
-                                                : __builtin_alloca(sizeof *workspace);
+    if (!workspace)
+        workspace = __builtin_alloca(sizeof *workspace);
     /* The ends are where a null or a sentinel is likely to be, which has no key to show. */
-    return trace_from(request, workspace, 0, n - 1, key, summary) ||
-           (summary->obstacle == SNQ_TRACE_NO_KEY &&
-            trace_from(request, workspace, n / 3, n - n / 3, key, summary));
+    const bool found =
+        trace_from(request, workspace, 0, n - 1, &plan->key, &request->summary) ||
+        (request->summary.obstacle == SNQ_TRACE_NO_KEY &&
+         trace_from(request, workspace, n / 3, n - n / 3, &plan->key, &request->summary));
+    plan->key.origin = SNQ_TRACED;
+    plan->if_tied = NULL;
+    return found;
 }

@@ -1,7 +1,9 @@
 /* Reads from a comparator's machine code where its key lies: see docs/tracing.md. */
 #pragma once
 
-#include "key/attempt.h"
+#include "base/layout.h"
+#include "merge/merge.h"
+#include "plan/plan.h"
 
 enum {
     /* From these lengths on, a trace saves more than it takes: see docs/benchmarks.md. */
@@ -28,21 +30,29 @@ struct snq_trace_summary {
     bool descending;
 };
 
+struct snq_trace_request {
+    struct snq_subset elements; /* a group of ties, or a whole array without words */
+    /* The trace sets the rest. */
+    struct snq_trace_summary summary;
+    struct snq_trace_parts parts;
+    bool has_room; /* the scratch is laid out, and has those parts */
+    unsigned runs;
+};
+
 #ifdef SNQ_TRACER
 #define snq_can_trace() true
 
 /*
  * Finds the first key on which the requested elements differ. It is a field of the array, or has
- * been fetched into the request's spare. Fetched text must be ordered before the next call of the
+ * been fetched into the scratch. Fetched text must be ordered before the next call of the
  * comparator, which may free it.
  */
-bool snq_trace_key(struct snq_key_request *request, struct snq_column *key,
-                   struct snq_trace_summary *summary);
+bool snq_trace(struct snq_trace_request *request, struct snq_plan *plan);
 
 /* This needs little stack, and no heap. */
 enum snq_habit snq_habit_of(const struct snq_call *call);
 #else
 #define snq_habit_of(call) SNQ_NO_HABIT
 #define snq_can_trace() false
-#define snq_trace_key(request, key, summary) ((void)(request), (void)(key), false)
+#define snq_trace(request, plan) ((void)(request), (void)(plan), false)
 #endif

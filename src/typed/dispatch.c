@@ -13,7 +13,7 @@ static bool snq_any_cpu(void)
 /* This architecture's tiers, from the least to the most demanding. */
 static const struct tier {
     char name[16];
-    bool (*runs_here)(void);
+    bool (*works_here)(void);
     const struct snq_kernel *kernels[3];
 } tiers[] = {
 #define ENTRY(name, probe)                                                                         \
@@ -42,7 +42,7 @@ static const struct tier *chosen_tier(void)
     for (tier = tiers; tier + 1 < tiers + SNQ_COUNT(tiers); tier++)
         if (limit && strcmp(limit, tier->name) == 0)
             break;
-    while (!tier->runs_here())
+    while (!tier->works_here())
         tier--;
     if (!atomic_exchange(&chosen, tier) && limit && !names_a_tier(limit))
         snq_warn_of_bad_value("SNQSORT_ISA", limit, "one of " SNQ_TIER_NAMES);

@@ -1,6 +1,6 @@
 /* The public typed sorts: each names its type and hands over to the shared kernels. */
 #include "snqsort.h"
-#include "typed/parallel.h"
+#include "typed/kernel.h"
 
 SNQ_INLINE void sort(void *a, size_t n, enum snq_number number, unsigned bytes, bool descending)
 {

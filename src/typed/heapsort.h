@@ -8,8 +8,8 @@ static inline void sift_down(slot *a, size_t parent, size_t n)
     word sinking = a[parent];
     for (size_t child = 2 * parent + 1; child < n; parent = child, child = 2 * child + 1) {
         if (child + 1 < n)
-            child += key_less(a[child], a[child + 1]);
-        if (!key_less(sinking, a[child]))
+            child += ordinal_less(a[child], a[child + 1]);
+        if (!ordinal_less(sinking, a[child]))
             break;
         a[parent] = a[child];
     }

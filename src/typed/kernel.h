@@ -37,3 +37,10 @@ SNQ_INLINE const struct snq_kernel *snq_kernel(unsigned bits)
         atomic_load_explicit(&snq_active_kernels[bits / 32], memory_order_relaxed);
     return SNQ_UNLIKELY(!kernel) ? snq_choose_kernel(bits) : kernel;
 }
+
+/* Bare numbers of any width that a field can have, up to UINT32_MAX of them. */
+void snq_sort_numbers(void *a, size_t n, size_t size, const struct snq_map *map);
+
+/* For words of 4 or 8 bytes. 0 threads means one for each usable CPU. */
+void snq_parallel_sort(void *words, size_t n, unsigned bytes, const struct snq_map *map,
+                       unsigned threads);

@@ -55,15 +55,15 @@ SNQ_INLINE struct vec_map vec_map_of(const struct snq_map *map)
 
 SNQ_INLINE vec vec_fold_negative(vec bits, const struct vec_map *map)
 {
-    return bits ^ ((vec)((signed_vec)bits >> (KEY_BITS - 1)) & map->fold);
+    return bits ^ ((vec)((signed_vec)bits >> (WORD_BITS - 1)) & map->fold);
 }
 
-SNQ_INLINE vec vec_to_keys(vec bits, const struct vec_map *map)
+SNQ_INLINE vec vec_to_ordinals(vec bits, const struct vec_map *map)
 {
     return (vec)((vec_fold_negative(bits, map) ^ map->flip) - map->bias);
 }
 
-SNQ_INLINE vec vec_from_keys(vec keys, const struct vec_map *map)
+SNQ_INLINE vec vec_from_ordinals(vec ordinals, const struct vec_map *map)
 {
-    return vec_fold_negative((vec)((keys + map->bias) ^ map->flip), map);
+    return vec_fold_negative((vec)((ordinals + map->bias) ^ map->flip), map);
 }

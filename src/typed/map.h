@@ -6,7 +6,7 @@
 /*
  * Kernels order signed integers only. Any other order is mapped onto theirs, one to one:
  *
- *     key = (word ^ (word < 0 ? fold : 0) ^ flip) - bias
+ *     ordinal = (word ^ (word < 0 ? fold : 0) ^ flip) - bias
  *
  * `fold` turns a float's sign and magnitude into two's complement. `flip` moves the sign of an
  * unsigned type, or reverses the order. `bias` wraps the NaNs at the bottom round to the top.

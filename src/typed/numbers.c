@@ -1,19 +1,19 @@
 /* The kernels take words of 16 bits or more. Bytes are widened for them, or counted. */
-#include "typed/numbers.h"
+#include "typed/kernel.h"
 
 #include <string.h>
 
 enum { BYTE_VALUES = 256, WIDEN_MAX = 96 };
 
-/* XOR with `flip` makes a byte an unsigned key. */
+/* XOR with `flip` makes a byte an unsigned ordinal. */
 static SNQ_NOINLINE void sort_widened(uint8_t *a, size_t n, uint8_t flip)
 {
-    uint32_t keys[WIDEN_MAX];
+    uint32_t ordinals[WIDEN_MAX];
     for (size_t i = 0; i < n; i++)
-        keys[i] = a[i] ^ flip;
-    snq_kernel(32)->sort(keys, n, NULL);
+        ordinals[i] = a[i] ^ flip;
+    snq_kernel(32)->sort(ordinals, n, NULL);
     for (size_t i = 0; i < n; i++)
-        a[i] = (uint8_t)(keys[i] ^ flip);
+        a[i] = (uint8_t)(ordinals[i] ^ flip);
 }
 
 /* Narrow counters keep a short sort's stack small. */
@@ -23,8 +23,8 @@ static SNQ_NOINLINE void sort_widened(uint8_t *a, size_t n, uint8_t flip)
         counter counts[BYTE_VALUES] = {0};                                                         \
         for (size_t i = 0; i < n; i++)                                                             \
             counts[a[i] ^ flip]++;                                                                 \
-        for (int key = 0; key < BYTE_VALUES; a += counts[key++])                                   \
-            memset(a, key ^ flip, counts[key]);                                                    \
+        for (int ordinal = 0; ordinal < BYTE_VALUES; a += counts[ordinal++])                       \
+            memset(a, ordinal ^ flip, counts[ordinal]);                                            \
     }
 DEFINE_COUNTING_SORT(count_few, uint16_t)
 DEFINE_COUNTING_SORT(count_many, uint32_t)

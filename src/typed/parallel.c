@@ -6,7 +6,7 @@
  *             ^^^^    |       ^     ^^^
  *             misplaced on either side of the final split, equally many
  */
-#include "typed/parallel.h"
+#include "typed/kernel.h"
 
 #include "base/move.h"
 #include "typed/team.h"
@@ -107,13 +107,13 @@ static SNQ_NOINLINE uint64_t choose_pivot(const struct task *task, unsigned memb
 static SNQ_NOINLINE size_t partition_together(const struct task *task)
 {
     struct partition partition = {.task = task, .pivot = choose_pivot(task, task->threads / 2)};
-    snq_run_team(task->threads, partition_slice, &partition);
+    snq_work_as_team(task->threads, partition_slice, &partition);
     for (unsigned slice = 0; slice < task->threads; slice++)
         partition.split += partition.lows[slice];
     for (unsigned slice = 0; slice < task->threads; slice++)
         partition.misplaced += misplaced_in(&partition, slice, true).n;
     if (partition.misplaced > 0)
-        snq_run_team(task->threads, exchange_share, &partition);
+        snq_work_as_team(task->threads, exchange_share, &partition);
     return partition.split;
 }
 
@@ -135,7 +135,7 @@ static void sort_task(void *tasks, unsigned which)
     parts[1].words += split * task.bytes;
     parts[1].n -= split;
     parts[1].threads -= parts[0].threads;
-    snq_run_team(2, sort_task, parts);
+    snq_work_as_team(2, sort_task, parts);
 }
 
 void snq_parallel_sort(void *words, size_t n, unsigned bytes, const struct snq_map *map,

@@ -14,11 +14,11 @@ struct sample {
     bool only_low_and_high;
 };
 
-SNQ_INLINE void order_three(word *keys)
+SNQ_INLINE void order_three(word *ordinals)
 {
-    key_order(&keys[0], &keys[2]);
-    key_order(&keys[0], &keys[1]);
-    key_order(&keys[1], &keys[2]);
+    order_ordinals(&ordinals[0], &ordinals[2]);
+    order_ordinals(&ordinals[0], &ordinals[1]);
+    order_ordinals(&ordinals[1], &ordinals[2]);
 }
 
 /* Tukey's median of three medians of three. */
@@ -29,10 +29,11 @@ SNQ_INLINE struct sample small_sample(const slot *a, size_t n, const struct snq_
     word medians[3];
     SNQ_UNROLL
     for (size_t i = 0; i < 3; i++) {
-        word keys[] = {to_key(first[i * stride], in), to_key(first[(i + 3) * stride], in),
-                       to_key(first[(i + 6) * stride], in)};
-        order_three(keys);
-        medians[i] = keys[1];
+        word ordinals[] = {to_ordinal(first[i * stride], in),
+                           to_ordinal(first[(i + 3) * stride], in),
+                           to_ordinal(first[(i + 6) * stride], in)};
+        order_three(ordinals);
+        medians[i] = ordinals[1];
     }
     order_three(medians);
     return (struct sample){medians[0], medians[1], medians[2], medians[0] == medians[2]};
@@ -40,13 +41,14 @@ SNQ_INLINE struct sample small_sample(const slot *a, size_t n, const struct snq_
 
 static SNQ_NOINLINE struct sample large_sample(const slot *a, size_t n, const struct snq_map *in)
 {
-    word keys[LARGE_SAMPLE];
+    word ordinals[LARGE_SAMPLE];
     for (size_t i = 0; i < LARGE_SAMPLE; i++)
-        keys[i] = a[snq_sample_position(i, n / LARGE_SAMPLE)];
-    small_sort(keys, LARGE_SAMPLE, in, NULL);
-    struct sample sample = {keys[0], keys[LARGE_SAMPLE / 2], keys[LARGE_SAMPLE - 1], true};
+        ordinals[i] = a[snq_sample_position(i, n / LARGE_SAMPLE)];
+    small_sort(ordinals, LARGE_SAMPLE, in, NULL);
+    struct sample sample = {ordinals[0], ordinals[LARGE_SAMPLE / 2], ordinals[LARGE_SAMPLE - 1],
+                            true};
     for (size_t i = 1; i < LARGE_SAMPLE && sample.only_low_and_high; i++)
-        sample.only_low_and_high = (keys[i] == sample.low) | (keys[i] == sample.high);
+        sample.only_low_and_high = (ordinals[i] == sample.low) | (ordinals[i] == sample.high);
     return sample;
 }
 
@@ -58,8 +60,9 @@ SNQ_INLINE struct sample take_sample(const slot *a, size_t n, const struct snq_m
 }
 
 /*
- * Keys up to the pivot go left. A median that may be the greatest key is sent right instead, so
- * that a repeated key is soon alone in its range. `greatest` bounds the range's keys.
+ * Ordinals up to the pivot go left. A median that may be the greatest ordinal is sent right
+ * instead, so that a repeated ordinal is soon alone in its range. `greatest` bounds the range's
+ * ordinals.
  */
 SNQ_INLINE word choose_pivot(const struct sample *sample, word greatest)
 {

@@ -1,6 +1,7 @@
 /*
- * The typed Quicksort, compiled once for each tier and key width. The first partition maps words
- * to keys as it reads them, and whatever finishes a range maps it back: no pass does only that.
+ * The typed Quicksort, compiled once for each tier and ordinal width. The first partition maps
+ * words to ordinals as it reads them, and whatever finishes a range maps it back: no pass does only
+ * that.
  */
 #include "typed/heapsort.h"
 #include "typed/pivot.h"
@@ -14,11 +15,11 @@ _Static_assert((int)PARTITION_MIN <= SMALL_SORT_MAX && (int)SCAN_STEP <= SMALL_S
 struct range {
     slot *a;
     size_t n;
-    word least, greatest; /* bounds on its keys, from the pivots so far */
+    word least, greatest; /* bounds on its ordinals, from the pivots so far */
 };
 
-/* Moves the keys up to `pivot` to the front, and counts them. */
-static SNQ_NOINLINE size_t partition_keys(slot *a, size_t n, word pivot)
+/* Moves the ordinals up to `pivot` to the front, and counts them. */
+static SNQ_NOINLINE size_t partition_ordinals(slot *a, size_t n, word pivot)
 {
     return partition_mapped(a, n, pivot, NULL, NULL);
 }
@@ -33,7 +34,7 @@ static SNQ_NOINLINE size_t partition_unmapped(slot *a, size_t n, word pivot,
                                               const struct snq_map *map)
 {
     if (!map)
-        return partition_keys(a, n, pivot);
+        return partition_ordinals(a, n, pivot);
     const struct snq_map local = *map;
     return partition_mapped(a, n, pivot, NULL, &local);
 }
@@ -43,19 +44,19 @@ static SNQ_NOINLINE bool sort_two_values(slot *a, size_t n, word low, word high,
                                          const struct snq_map *in, const struct snq_map *out)
 {
     size_t lows = n;
-    if (low == high ? !all_equal(a, n, from_key(low, in))
-                    : !count_two_values(a, n, from_key(low, in), from_key(high, in), &lows))
+    if (low == high ? !all_equal(a, n, from_ordinal(low, in))
+                    : !count_two_values(a, n, from_ordinal(low, in), from_ordinal(high, in), &lows))
         return false;
     if (low != high || in != out) {
-        fill(a, lows, from_key(low, out));
-        fill(a + lows, n - lows, from_key(high, out));
+        fill(a, lows, from_ordinal(low, out));
+        fill(a + lows, n - lows, from_ordinal(high, out));
     }
     return true;
 }
 
 /*
  * Finishes the range and returns true, or else chooses its pivot. `in` is the map while the range
- * still holds words, and null once it holds keys.
+ * still holds words, and null once it holds ordinals.
  */
 SNQ_INLINE bool finish_range(struct range range, const struct snq_map *in,
                              const struct snq_map *out, unsigned depth_left, word *pivot)
@@ -82,7 +83,7 @@ struct __attribute__((packed)) waiting {
     uint8_t depth_left;
 };
 
-/* Gives [from, to) its final keys. Words come in by one map, and go out by another. */
+/* Gives [from, to) its final ordinals. Words come in by one map, and go out by another. */
 static void quicksort(struct range range, const slot *from, const slot *to,
                       const struct snq_map *in, const struct snq_map *out)
 {
@@ -96,8 +97,8 @@ static void quicksort(struct range range, const slot *from, const slot *to,
             restore_words(a, range.n, out);
         } else if (!finish_range(range, in, out, depth_left, &pivot)) {
             *top++ = (struct waiting){end, range.greatest, (uint8_t)--depth_left};
-            range.n =
-                in ? partition_words(a, range.n, pivot, *in) : partition_keys(a, range.n, pivot);
+            range.n = in ? partition_words(a, range.n, pivot, *in)
+                         : partition_ordinals(a, range.n, pivot);
             range.greatest = pivot;
             continue;
         }
@@ -114,7 +115,7 @@ SNQ_INLINE bool sort_if_monotonic_mapped(slot *a, size_t n, const struct snq_map
 {
     if (a[0] == a[n - 1])
         return all_equal(a, n, a[0]);
-    const bool descending = key_less(to_key(a[n - 1], map), to_key(a[0], map));
+    const bool descending = ordinal_less(to_ordinal(a[n - 1], map), to_ordinal(a[0], map));
     if (!is_monotonic(a, n, descending, map))
         return false;
     if (descending)
@@ -132,7 +133,7 @@ static SNQ_NOINLINE void quicksort_ranks(slot *a, size_t n, size_t from, size_t 
 {
     if (n > SMALL_SORT_MAX && sort_if_monotonic(a, n, map))
         return;
-    quicksort((struct range){a, n, LEAST_KEY, GREATEST_KEY}, a + from, a + to, map, map);
+    quicksort((struct range){a, n, LEAST_ORDINAL, GREATEST_ORDINAL}, a + from, a + to, map, map);
 }
 
 #include "typed/select.h"
@@ -152,7 +153,7 @@ static void base_case(void *words, size_t n, const struct snq_map *in, const str
 
 static size_t partition(void *words, size_t n, uint64_t pivot, const struct snq_map *map)
 {
-    return partition_unmapped(words, n, to_key((word)pivot, map), map);
+    return partition_unmapped(words, n, to_ordinal((word)pivot, map), map);
 }
 
 const struct snq_kernel SNQ_PASTE(snq_kernel_, KERNEL_NAME) = {

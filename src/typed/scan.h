@@ -16,8 +16,8 @@ SNQ_INLINE bool is_monotonic(const slot *a, size_t n, bool descending, const str
         prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES)
-            disorder |= vec_greater(vec_to_keys(vec_load(a + at + i + descending), &map),
-                                    vec_to_keys(vec_load(a + at + i + !descending), &map));
+            disorder |= vec_greater(vec_to_ordinals(vec_load(a + at + i + descending), &map),
+                                    vec_to_ordinals(vec_load(a + at + i + !descending), &map));
         if (disorder || at == last_step)
             return !disorder;
     }
@@ -108,7 +108,7 @@ static inline bool count_two_values(const slot *a, size_t n, word first, word se
     return true;
 }
 
-/* The first position from `at` whose key is less than `bound`, or n. */
+/* The first position from `at` whose ordinal is less than `bound`, or n. */
 SNQ_INLINE size_t find_less(const slot *a, size_t at, size_t n, word bound,
                             const struct snq_map *in)
 {
@@ -118,12 +118,12 @@ SNQ_INLINE size_t find_less(const slot *a, size_t at, size_t n, word bound,
         prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES) {
-            unsigned less = vec_greater(bounds, vec_to_keys(vec_load(a + at + i), &map));
+            unsigned less = vec_greater(bounds, vec_to_ordinals(vec_load(a + at + i), &map));
             if (SNQ_UNLIKELY(less))
                 return at + i + (size_t)__builtin_ctz(less);
         }
     }
-    while (at < n && !key_less(to_key(a[at], in), bound))
+    while (at < n && !ordinal_less(to_ordinal(a[at], in), bound))
         at++;
     return at;
 }
@@ -135,7 +135,7 @@ static inline void restore_words(slot *a, size_t n, const struct snq_map *out)
     const struct vec_map map = vec_map_of(out);
     size_t at = 0;
     for (; at + LANES <= n; at += LANES)
-        vec_store(a + at, vec_from_keys(vec_load(a + at), &map));
+        vec_store(a + at, vec_from_ordinals(vec_load(a + at), &map));
     for (; at < n; at++)
-        a[at] = from_key(a[at], out);
+        a[at] = from_ordinal(a[at], out);
 }

@@ -1,12 +1,12 @@
 /* Selection: the part of quicksort_tmpl.c that narrows an array down to the wanted ranks. */
 #pragma once
 
-/* Gathering beats partitioning while few keys are swapped: about k log(n / k) of random ones. */
+/* Gathering beats partitioning while few words are swapped: k log(n / k) of random ones. */
 enum { GATHER_RATIO = 512, GATHER_SPARE = SMALL_SORT_MAX / 2 };
 
 /*
- * Gathers the k least keys in a short prefix, mostly by reading, and returns its length. Whenever
- * the prefix is full, selection keeps its k least and lowers the bound for the rest.
+ * Gathers the k least ordinals in a short prefix, mostly by reading, and returns its length.
+ * Whenever the prefix is full, selection keeps its k least and lowers the bound for the rest.
  */
 static size_t gather_least(slot *a, size_t n, size_t k, const struct snq_map *map)
 {
@@ -14,9 +14,9 @@ static size_t gather_least(slot *a, size_t n, size_t k, const struct snq_map *ma
     size_t kept = full, at = full;
     for (size_t rounds = 2 * (size_t)snq_bit_width(n); kept == full; rounds--) {
         if (rounds == 0)
-            return n; /* the keys keep falling: partitioning is quicker */
+            return n; /* the ordinals keep falling: partitioning is quicker */
         quicksort_ranks(a, full, k - 1, k, map);
-        word bound = to_key(a[k - 1], map);
+        word bound = to_ordinal(a[k - 1], map);
         for (kept = k; kept < full; kept++, at++) {
             at = map ? find_less(a, at, n, bound, map) : find_less(a, at, n, bound, NULL);
             if (at == n)
@@ -35,8 +35,8 @@ SNQ_INLINE size_t square_root(size_t value)
 }
 
 /*
- * After Floyd and Rivest: a sampled key just beyond the wanted ranks, on the side where more can be
- * cut off. Two such cuts leave little, so the median takes about 1.5n steps of partitioning.
+ * After Floyd and Rivest: a sampled ordinal just beyond the wanted ranks, on the side where more
+ * can be cut off. Two such cuts leave little, so the median takes about 1.5n steps of partitioning.
  */
 static SNQ_NOINLINE word pivot_beside(slot *a, size_t n, size_t from, size_t to,
                                       const struct snq_map *map)
@@ -51,8 +51,8 @@ static SNQ_NOINLINE word pivot_beside(slot *a, size_t n, size_t from, size_t to,
     if (count <= SMALL_SORT_MAX)
         small_sort(sample, count, map, NULL);
     else
-        quicksort((struct range){sample, count, LEAST_KEY, GREATEST_KEY}, sample, sample + count,
-                  map, NULL);
+        quicksort((struct range){sample, count, LEAST_ORDINAL, GREATEST_ORDINAL}, sample,
+                  sample + count, map, NULL);
     const bool cuts_top = n - to >= from;
     const size_t kept = snq_min((cuts_top ? to : n - from) / stride, count / 2);
     /* Near the middle, a cut on the wrong side costs nothing. Near an end it costs a whole pass. */
@@ -67,7 +67,7 @@ static void sort_ranks(void *words, size_t n, size_t from, size_t to, const stru
         return;
     if (to <= n / GATHER_RATIO)
         n = gather_least(a, n, to, map);
-    /* Repeated keys and bad luck are left to Quicksort, which has guards against both. */
+    /* Repeated ordinals and bad luck are left to Quicksort, which has guards against both. */
     for (unsigned misses = 0; n > PARTITION_MIN && to - from < n / 4 && misses < 2;) {
         const size_t split = partition_unmapped(a, n, pivot_beside(a, n, from, to, map), map);
         const size_t cut = split <= from ? split : 0, rest = split >= to ? split : n - cut;

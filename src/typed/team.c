@@ -34,7 +34,7 @@ static bool start(pthread_t *thread, void *(*run)(void *), void *arg)
 }
 
 /* Each thread starts another for half of its members, so that starting them all takes log time. */
-static void *run_members(void *arg)
+static void *work_as_members(void *arg)
 {
     const struct members *members = arg;
     if (members->count == 1) {
@@ -46,22 +46,22 @@ static void *run_members(void *arg)
     others.first += own.count;
     others.count -= own.count;
     pthread_t thread;
-    const bool started = start(&thread, run_members, &others);
-    run_members(&own);
+    const bool started = start(&thread, work_as_members, &others);
+    work_as_members(&own);
     if (started)
         pthread_join(thread, NULL);
     else
-        run_members(&others);
+        work_as_members(&others);
     return NULL;
 }
 
-void snq_run_team(unsigned count, void (*work)(void *arg, unsigned member), void *arg)
+void snq_work_as_team(unsigned count, void (*work)(void *arg, unsigned member), void *arg)
 {
     /* A cancellation while waiting would leave the others sorting in a dead frame. */
     const int saved_errno = errno;
     int cancellation;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancellation);
-    run_members(&(struct members){work, arg, 0, count});
+    work_as_members(&(struct members){work, arg, 0, count});
     pthread_setcancelstate(cancellation, NULL);
     errno = saved_errno;
 }

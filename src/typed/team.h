@@ -10,4 +10,4 @@ unsigned snq_usable_cpus(void);
  * Calls work(arg, i) for each i below `count`, at once as far as threads can be started, and waits
  * for them all.
  */
-void snq_run_team(unsigned count, void (*work)(void *arg, unsigned member), void *arg);
+void snq_work_as_team(unsigned count, void (*work)(void *arg, unsigned member), void *arg);

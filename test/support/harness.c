@@ -1,6 +1,6 @@
 #include "harness.h"
 
-#include "key/forecast.h"
+#include "route/forecast.h"
 #include "snqsort.h"
 
 #include <errno.h>

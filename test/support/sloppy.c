@@ -1,7 +1,7 @@
 #include "sloppy.h"
 
-#include "guess/hints.h"
 #include "patterns.h"
+#include "plan/table.h"
 #include "snqsort.h"
 
 #include <inttypes.h>
@@ -189,17 +189,17 @@ bool gives_same_bytes(struct sloppy_case c,
     return same;
 }
 
-static size_t try_with_and_without_hint(struct sloppy_case c)
+static size_t try_with_and_without_entry(struct sloppy_case c)
 {
-    snq_forget_hints();
+    snq_forget_plans();
     size_t differences = !gives_same_bytes(c, reference_sort);
-    if (c.n >= 4096) /* longer sorts use no hint */
+    if (c.n >= 4096) /* longer sorts use no remembered plan */
         return differences;
     struct sloppy_case lesson = c;
     lesson.tidy = true;
     lesson.shape = SCATTERED;
     lesson.n = 1300;
-    snq_forget_hints();
+    snq_forget_plans();
     differences += !gives_same_bytes(lesson, reference_sort);
     return differences + !gives_same_bytes(c, reference_sort);
 }
@@ -218,7 +218,7 @@ size_t count_sloppy_differences(size_t longest, uint64_t *rng, size_t *sorts)
                                           false,
                                           next_random(rng) % 8,
                                           next_random(rng)};
-            differences += try_with_and_without_hint(c);
+            differences += try_with_and_without_entry(c);
             *sorts += 1 + (c.n < 4096);
             if (n >= limit)
                 break;

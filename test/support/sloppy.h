@@ -29,7 +29,7 @@ bool gives_same_bytes(struct sloppy_case c,
                       void (*reference)(void *, size_t, size_t, compare_fn *, void *));
 
 /*
- * Tries every flaw, layout and shape at lengths up to `longest`, without hints and with one learned
- * on tidy data. Returns the number of sorts that differ from the reference.
+ * Tries every flaw, layout and shape at lengths up to `longest`, without remembered plans and with
+ * one learned on tidy data. Returns the number of sorts that differ from the reference.
  */
 size_t count_sloppy_differences(size_t longest, uint64_t *rng, size_t *sorts);

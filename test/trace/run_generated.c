@@ -1,10 +1,10 @@
 /* Sorts by each generated comparator. Prints those that were not traced; fails on a wrong result.
  */
-#include "guess/hints.h"
 #include "item.h"
-#include "key/forecast.h"
 #include "patterns.h"
+#include "plan/table.h"
 #include "route.h"
+#include "route/forecast.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -107,7 +107,7 @@ int main(void)
             const size_t size = make_elements(g->access, ours);
             struct snq_outcome outcome;
             memcpy(theirs, ours, N * size);
-            snq_forget_hints();
+            snq_forget_plans();
             snq_route(ours, N, size, (struct snq_comparator){g->compare, table}, &outcome);
             qsort_r(theirs, N, size, g->compare, table);
             if (memcmp(ours, theirs, N * size) != 0)

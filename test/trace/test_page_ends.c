@@ -1,6 +1,6 @@
 /* Promise 10 for text without a terminator, which ends where readable memory does. */
-#include "guess/hints.h"
 #include "harness.h"
+#include "plan/table.h"
 #include "route.h"
 
 #include <ctype.h>
@@ -34,7 +34,7 @@ static void assert_traced_like_libc(compare_fn *compare, size_t n)
     memcpy(ours, texts, n * sizeof *texts);
     memcpy(theirs, texts, n * sizeof *texts);
     reference_sort(theirs, n, sizeof *theirs, compare, NULL);
-    snq_forget_hints();
+    snq_forget_plans();
     keys_always_pay = true;
     snq_route(ours, n, sizeof *ours, (struct snq_comparator){compare, NULL}, &outcome);
     assert_true(memcmp(ours, theirs, n * sizeof *ours) == 0);

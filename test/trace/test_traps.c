@@ -1,6 +1,6 @@
 /* Promise 10: valid programs in which a careless load is fatal. cmocka reports any fault. */
-#include "guess/hints.h"
 #include "harness.h"
+#include "plan/table.h"
 #include "route.h"
 #include "trace/library.h"
 
@@ -50,7 +50,7 @@ static struct snq_outcome sort_nodes(compare_fn *compare)
     struct snq_outcome outcome;
     for (size_t i = 0; i < N; i++)
         ours[i] = theirs[i] = &nodes[i];
-    snq_forget_hints();
+    snq_forget_plans();
     snq_route(ours, N, sizeof(struct node *), (struct snq_comparator){compare, NULL}, &outcome);
     reference_sort(theirs, N, sizeof(struct node *), compare, NULL);
     assert_true(memcmp(ours, theirs, sizeof ours) == 0);

@@ -1,7 +1,7 @@
 /*
  * AVX2 has a minimum and a maximum for doubles, but not for 64-bit integers. Read back through the
- * map for doubles, all but one key in 1,024 is a normal number. On those the two instructions are
- * exact, raise no flag and depend on no mode.
+ * map for doubles, all but one ordinal in 1,024 is a normal number. On those the two instructions
+ * are exact, raise no flag and depend on no mode.
  */
 #pragma once
 
@@ -9,7 +9,7 @@
 
 #define INFINITY_BITS (UINT64_C(0x7ff) << 52)
 
-/* Smaller networks do not repay converting their keys. */
+/* Smaller networks do not repay converting their ordinals. */
 enum { CONVERTED_FROM_ROWS = 8 };
 
 SNQ_INLINE void order_doubles(vec *low, vec *high)
@@ -35,7 +35,7 @@ SNQ_INLINE bool is_for_doubles(const struct snq_map *map)
     return map && map->fold && !map->flip && map->bias == snq_map_for(SNQ_FLOAT, 64, false).bias;
 }
 
-/* Returns false, with the array untouched, if some key is not a normal double. */
+/* Returns false, with the array untouched, if some ordinal is not a normal double. */
 SNQ_INLINE bool sort_by_shortcut(size_t rows, slot *a, size_t n, const struct snq_map *in,
                                  const struct snq_map *out)
 {
@@ -45,16 +45,16 @@ SNQ_INLINE bool sort_by_shortcut(size_t rows, slot *a, size_t n, const struct sn
     vec row[MAX_ROWS];
     load_rows(row, rows, a, n);
     if (!is_for_doubles(in)) {
-        rows_to_keys(row, rows, in);
-        rows_from_keys(row, rows, &doubles);
+        rows_to_ordinals(row, rows, in);
+        rows_from_ordinals(row, rows, &doubles);
     }
     if (!all_normal(row, rows))
         return false;
     pad_rows(row, rows, n, INFINITY_BITS);
     sort_rows(row, rows, order_doubles);
     if (!is_for_doubles(out)) {
-        rows_to_keys(row, rows, &doubles);
-        rows_from_keys(row, rows, out);
+        rows_to_ordinals(row, rows, &doubles);
+        rows_from_ordinals(row, rows, out);
     }
     store_rows(row, rows, rows / 2, a, n);
     return true;

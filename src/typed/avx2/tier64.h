@@ -1,4 +1,4 @@
-/* AVX2 on 64-bit keys. docs/architecture.md says what each operation must do. */
+/* AVX2 on 64-bit ordinals. docs/architecture.md says what each operation must do. */
 #pragma once
 
 #define LANES 4

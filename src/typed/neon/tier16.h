@@ -1,4 +1,4 @@
-/* NEON on 16-bit keys. */
+/* NEON on 16-bit ordinals. */
 #pragma once
 
 #define LANES 8

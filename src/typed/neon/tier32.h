@@ -1,4 +1,4 @@
-/* NEON on 32-bit keys. */
+/* NEON on 32-bit ordinals. */
 #pragma once
 
 #define LANES 4

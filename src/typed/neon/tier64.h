@@ -1,4 +1,4 @@
-/* NEON on 64-bit keys. */
+/* NEON on 64-bit ordinals. */
 #pragma once
 
 #define LANES 2

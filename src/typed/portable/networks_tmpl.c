@@ -3,28 +3,28 @@
 
 #include "networks.h"
 
-SNQ_INLINE void load_keys(word *keys, const slot *from, size_t n)
+SNQ_INLINE void load_ordinals(word *ordinals, const slot *from, size_t n)
 {
     SNQ_UNROLL
     for (size_t i = 0; i < n; i++)
-        keys[i] = from[i];
+        ordinals[i] = from[i];
 }
 
-SNQ_INLINE void store_keys(slot *to, const word *keys, size_t n)
+SNQ_INLINE void store_ordinals(slot *to, const word *ordinals, size_t n)
 {
     SNQ_UNROLL
     for (size_t i = 0; i < n; i++)
-        to[i] = keys[i];
+        to[i] = ordinals[i];
 }
 
-#define NETWORK_NAME(n) SNQ_PASTE(network_##n##_of_, KEY_BITS)
-#define COMPARATOR(i, j) key_order(&keys[i], &keys[j]);
+#define NETWORK_NAME(n) SNQ_PASTE(network_##n##_of_, WORD_BITS)
+#define COMPARATOR(i, j) order_ordinals(&ordinals[i], &ordinals[j]);
 #define DEFINE_NETWORK(n)                                                                          \
     static void NETWORK_NAME(n)(slot * a)                                                          \
     {                                                                                              \
-        word keys[n];                                                                              \
-        load_keys(keys, a, n);                                                                     \
-        SNQ_NETWORK_##n(COMPARATOR) store_keys(a, keys, n);                                        \
+        word ordinals[n];                                                                          \
+        load_ordinals(ordinals, a, n);                                                             \
+        SNQ_NETWORK_##n(COMPARATOR) store_ordinals(a, ordinals, n);                                \
     }
 SNQ_EACH_NETWORK(DEFINE_NETWORK)
 

@@ -10,22 +10,23 @@ enum { SMALL_SORT_MAX = 2 * SCALAR_NETWORK_MAX };
 static SNQ_NOINLINE void sort_two_networks(slot *a, size_t n, const struct snq_map *in,
                                            const struct snq_map *out)
 {
-    word keys[SMALL_SORT_MAX];
+    word ordinals[SMALL_SORT_MAX];
     const size_t half = n / 2;
-    map_words(keys, a, n, in, to_key);
-    SCALAR_NETWORKS[half](keys);
-    SCALAR_NETWORKS[n - half](keys + half);
-    const word *left = keys, *right = keys + half, *left_end = right, *right_end = keys + n;
+    map_words(ordinals, a, n, in, to_ordinal);
+    SCALAR_NETWORKS[half](ordinals);
+    SCALAR_NETWORKS[n - half](ordinals + half);
+    const word *left = ordinals, *right = ordinals + half, *left_end = right,
+               *right_end = ordinals + n;
     for (size_t i = 0; i < half; i++) {
         word first = *left, second = *right;
-        const bool takes_right = key_less(second, first);
-        key_order(&first, &second);
+        const bool takes_right = ordinal_less(second, first);
+        order_ordinals(&first, &second);
         a[i] = first;
         left += !takes_right;
         right += takes_right;
         first = left_end[-1], second = right_end[-1];
-        const bool takes_left = key_less(second, first);
-        key_order(&first, &second);
+        const bool takes_left = ordinal_less(second, first);
+        order_ordinals(&first, &second);
         a[n - 1 - i] = second;
         left_end -= takes_left;
         right_end -= !takes_left;
@@ -33,7 +34,7 @@ static SNQ_NOINLINE void sort_two_networks(slot *a, size_t n, const struct snq_m
     if (n % 2)
         a[half] = *(left < left_end ? left : right);
     if (out)
-        map_words(a, a, n, out, from_key);
+        map_words(a, a, n, out, from_ordinal);
 }
 
 SNQ_INLINE void small_sort(slot *a, size_t n, const struct snq_map *in, const struct snq_map *out)

@@ -10,7 +10,7 @@ typedef signed_word signed_vec;
 
 SNQ_INLINE unsigned vec_greater(vec a, vec b)
 {
-    return key_less(b, a);
+    return ordinal_less(b, a);
 }
 
 SNQ_INLINE unsigned vec_equal(vec a, vec b)

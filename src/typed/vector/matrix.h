@@ -1,8 +1,8 @@
 /*
- * Moves keys between an array and a matrix of 2, 4, 8 or 16 vectors.
+ * Moves ordinals between an array and a matrix of 2, 4, 8 or 16 vectors.
  *
  * Nothing outside the array is touched, and no masked store is needed (AMD's are slow in AVX2).
- * A row that would cross the end is read from the last LANES keys instead:
+ * A row that would cross the end is read from the last LANES ordinals instead:
  *
  *     [  row 0  |  row 1  | rest ]
  *                      [..| row 2]      lanes that overlap row 1 become padding
@@ -45,7 +45,7 @@ SNQ_INLINE void fold_rows(vec *row, size_t rows, const struct vec_map *map)
         row[i] = vec_fold_negative(row[i], map);
 }
 
-SNQ_INLINE void rows_to_keys(vec *row, size_t rows, const struct snq_map *in)
+SNQ_INLINE void rows_to_ordinals(vec *row, size_t rows, const struct snq_map *in)
 {
     if (!in)
         return;
@@ -57,7 +57,7 @@ SNQ_INLINE void rows_to_keys(vec *row, size_t rows, const struct snq_map *in)
         row[i] = (row[i] ^ map.flip) - map.bias;
 }
 
-SNQ_INLINE void rows_from_keys(vec *row, size_t rows, const struct snq_map *out)
+SNQ_INLINE void rows_from_ordinals(vec *row, size_t rows, const struct snq_map *out)
 {
     if (!out)
         return;
@@ -82,7 +82,7 @@ SNQ_INLINE void sort_rows(vec *row, size_t rows, order_fn *order)
         sort_matrix_16(row, order);
 }
 
-/* For keys that rise and then fall. */
+/* For ordinals that rise and then fall. */
 SNQ_INLINE void merge_rows(vec *row, size_t rows, order_fn *order)
 {
     if (rows == 2)
@@ -95,7 +95,7 @@ SNQ_INLINE void merge_rows(vec *row, size_t rows, order_fn *order)
         merge_matrix_16(row, order);
 }
 
-/* With fewer than LANES keys, it overwrites some before `a`. */
+/* With fewer than LANES ordinals, it overwrites some before `a`. */
 SNQ_INLINE void store_rows(const vec *row, size_t rows, size_t full_rows, slot *a, size_t n)
 {
     const ptrdiff_t last = (ptrdiff_t)n - LANES;

@@ -16,7 +16,7 @@
 
 enum {
     /* Two blocks are held, so one may be half the base case. Smaller ones measure slower. */
-    PARTITION_VECTORS = KEY_BITS == 16 ? 4 : 8,
+    PARTITION_VECTORS = WORD_BITS == 16 ? 4 : 8,
     BLOCK = PARTITION_VECTORS * LANES,
     PARTITION_MIN = 2 * BLOCK,
 };
@@ -28,27 +28,27 @@ struct sides {
     struct vec_map for_storing, for_comparing;
 };
 
-/* Only the first `count` lanes are keys. */
-SNQ_INLINE void split_lanes(struct sides *to, vec keys, size_t count)
+/* Only the first `count` lanes are ordinals. */
+SNQ_INLINE void split_lanes(struct sides *to, vec ordinals, size_t count)
 {
-    unsigned goes_right = vec_greater(vec_to_keys(keys, &to->for_comparing), to->pivot);
+    unsigned goes_right = vec_greater(vec_to_ordinals(ordinals, &to->for_comparing), to->pivot);
     if (count < LANES)
         goes_right &= (1U << count) - 1;
-    vec_store_split(to->left, to->left + to->unplaced, keys, goes_right);
+    vec_store_split(to->left, to->left + to->unplaced, ordinals, goes_right);
     to->left += count - (size_t)__builtin_popcountll(goes_right);
     to->unplaced -= count;
 }
 
-SNQ_INLINE vec load_keys(const struct sides *to, const slot *from)
+SNQ_INLINE vec load_ordinals(const struct sides *to, const slot *from)
 {
-    return vec_to_keys(vec_load(from), &to->for_storing);
+    return vec_to_ordinals(vec_load(from), &to->for_storing);
 }
 
 SNQ_INLINE void load_block(const struct sides *to, vec *block, const slot *from)
 {
     SNQ_UNROLL
     for (size_t i = 0; i < PARTITION_VECTORS; i++)
-        block[i] = load_keys(to, from + i * LANES);
+        block[i] = load_ordinals(to, from + i * LANES);
 }
 
 SNQ_INLINE void split_block(struct sides *to, const vec *block)
@@ -58,7 +58,7 @@ SNQ_INLINE void split_block(struct sides *to, const vec *block)
         split_lanes(to, block[i], LANES);
 }
 
-/* Words become keys for good, or only to be compared. One of the two maps is null. */
+/* Words become ordinals for good, or only to be compared. One of the two maps is null. */
 SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct snq_map *for_storing,
                                    const struct snq_map *for_comparing)
 {
@@ -69,10 +69,10 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct s
     load_block(&to, held, a);
     load_block(&to, last, unread_end);
 
-    /* The keys that do not fill a block go first, while the gaps are sure to have room. */
+    /* The ordinals that do not fill a block go first, while the gaps are sure to have room. */
     for (size_t i = 0; i < n % BLOCK / LANES; i++, unread += LANES)
-        split_lanes(&to, load_keys(&to, unread), LANES);
-    split_lanes(&to, load_keys(&to, unread), n % LANES);
+        split_lanes(&to, load_ordinals(&to, unread), LANES);
+    split_lanes(&to, load_ordinals(&to, unread), n % LANES);
     unread += n % LANES;
 
     for (size_t blocks = n / BLOCK - 2; blocks > 0; blocks--) {

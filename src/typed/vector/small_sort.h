@@ -1,4 +1,4 @@
-/* The vector base case: the keys fill the smallest matrix that holds them, and are sorted there. */
+/* The vector base case: the words are sorted in the smallest matrix that holds them. */
 #pragma once
 
 #include "typed/portable/scalar_networks.h"
@@ -32,10 +32,10 @@ SNQ_INLINE void sort_in_matrix(size_t rows, slot *a, size_t n, const struct snq_
         return;
     vec row[MAX_ROWS];
     load_rows(row, rows, a, n);
-    rows_to_keys(row, rows, in);
-    pad_rows(row, rows, n, GREATEST_KEY);
+    rows_to_ordinals(row, rows, in);
+    pad_rows(row, rows, n, GREATEST_ORDINAL);
     WITH_BEST_ORDER(sort_rows, row, rows);
-    rows_from_keys(row, rows, out);
+    rows_from_ordinals(row, rows, out);
     store_rows(row, rows, rows / 2, a, n);
 }
 
@@ -50,7 +50,7 @@ DEFINE_ROW_SORT(4)
 DEFINE_ROW_SORT(8)
 DEFINE_ROW_SORT(16)
 
-/* What sorts the keys of a single vector or fewer. */
+/* What sorts the ordinals of a single vector or fewer. */
 #ifndef NARROWER_SMALL_SORT
 #define NARROWER_SMALL_SORT scalar_sort
 #endif
@@ -71,32 +71,32 @@ SNQ_INLINE void sort_in_one_matrix(slot *a, size_t n, const struct snq_map *in,
 }
 
 /*
- * Merges a sorted run of up to `rows` rows with the full matrix after it. Padded, and followed by
+ * Merges a sorted part of up to `rows` rows with the full matrix after it. Padded, and followed by
  * the full one in reverse, it rises and then falls. One step of a bitonic merge parts the two.
  */
-SNQ_INLINE void merge_runs(size_t rows, slot *a, size_t n, const struct snq_map *out)
+SNQ_INLINE void merge_parts(size_t rows, slot *a, size_t n, const struct snq_map *out)
 {
     const size_t short_n = n - MATRIX_MAX;
-    const size_t full = rows > 4 ? rows / 2 : 0; /* of the short run's rows, for sure */
+    const size_t full = rows > 4 ? rows / 2 : 0; /* of the short part's rows, for sure */
     vec low[MAX_ROWS], high[MAX_ROWS];
     SNQ_UNROLL
     for (size_t i = 0; i < MAX_ROWS; i++) {
         low[i] = vec_reverse(vec_load(a + n - (i + 1) * LANES));
         if (i >= rows)
             continue;
-        const vec is_key =
+        const vec is_ordinal =
             (vec)((signed_vec)(LANE_NUMBERS + (word)(i * LANES)) < (signed_word)short_n);
         high[i] = vec_load(a + i * LANES);
         if (i >= full)
-            high[i] = (high[i] & is_key) | (GREATEST_KEY & ~is_key);
+            high[i] = (high[i] & is_ordinal) | (GREATEST_ORDINAL & ~is_ordinal);
         vec_order(&low[i], &high[i]);
     }
-    /* The greater keys go out first, since their last row may reach back among the lesser. */
+    /* The greater ordinals go out first, since their last row may reach back among the lesser. */
     WITH_BEST_ORDER(merge_rows, high, rows);
-    rows_from_keys(high, rows, out);
+    rows_from_ordinals(high, rows, out);
     store_rows(high, rows, full, a + MATRIX_MAX, short_n);
     WITH_BEST_ORDER(merge_rows, low, MAX_ROWS);
-    rows_from_keys(low, MAX_ROWS, out);
+    rows_from_ordinals(low, MAX_ROWS, out);
     SNQ_UNROLL
     for (size_t i = 0; i < MAX_ROWS; i++)
         vec_store(a + i * LANES, low[i]);
@@ -108,13 +108,13 @@ SNQ_INLINE void merge_runs(size_t rows, slot *a, size_t n, const struct snq_map 
     {                                                                                              \
         sort_in_one_matrix(a, n - MATRIX_MAX, in, NULL);                                           \
         sort_16_rows(a + n - MATRIX_MAX, MATRIX_MAX, in, NULL);                                    \
-        merge_runs(rows, a, n, out);                                                               \
+        merge_parts(rows, a, n, out);                                                              \
     }
 DEFINE_PAIR_SORT(4)
 DEFINE_PAIR_SORT(8)
 DEFINE_PAIR_SORT(16)
 
-/* Sorts 0 to SMALL_SORT_MAX words, mapped to keys by `in` and back by `out`. */
+/* Sorts 0 to SMALL_SORT_MAX words, mapped to ordinals by `in` and back by `out`. */
 SNQ_INLINE void small_sort(slot *a, size_t n, const struct snq_map *in, const struct snq_map *out)
 {
     if (n <= MATRIX_MAX || MATRICES == 1)

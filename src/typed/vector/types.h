@@ -10,9 +10,9 @@ typedef signed_word signed_vec __attribute__((vector_size(sizeof(vec))));
 typedef void order_fn(vec *low, vec *high);
 
 /* Shuffles go through floating-point vectors, for which x86 has more two-source instructions. */
-#if KEY_BITS == 16 || defined(__aarch64__)
+#if WORD_BITS == 16 || defined(__aarch64__)
 typedef vec shuffle_vec;
-#elif KEY_BITS == 32
+#elif WORD_BITS == 32
 typedef float shuffle_vec __attribute__((vector_size(sizeof(vec))));
 #else
 typedef double shuffle_vec __attribute__((vector_size(sizeof(vec))));

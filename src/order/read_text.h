@@ -1,0 +1,122 @@
+/*
+ * Reads text eight bytes at a time. A comparator's text may lack a terminator and end where memory
+ * does, so a read stops at the end of a page unless the caller knows that the text goes on.
+ */
+#pragma once
+
+#include "order/collation.h"
+#include "plan/plan.h"
+
+#include <ctype.h>
+
+/* One element's text. */
+struct snq_span {
+    const char *start;
+    size_t length; /* at most */
+};
+
+SNQ_INLINE struct snq_span snq_span_of(const struct snq_key *key, uint64_t index)
+{
+    const size_t limit = key->text.limit;
+    return (struct snq_span){snq_text_at(key, index),
+                             key->text.lengths && key->text.lengths[index] < limit
+                                 ? (size_t)key->text.lengths[index]
+                                 : limit};
+}
+
+/* The first byte becomes the lowest. It may read beyond the text, so no sanitizer may watch. */
+__attribute__((no_sanitize("address", "thread"))) static inline uint64_t
+snq_load_eight(const char *at)
+{
+    const uint64_t bytes = *(const snq_any64 *)at;
+    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? bytes : __builtin_bswap64(bytes);
+}
+
+/* The same within eight bytes of the end of a page, one byte at a time. */
+struct snq_chunk snq_load_at_page_end(const char *at, size_t count, size_t sure, bool ends_at_zero);
+
+/* Turkish locales do not. */
+SNQ_INLINE bool snq_folds_like_ascii(void)
+{
+    return tolower('I') == 'i';
+}
+
+SNQ_INLINE uint64_t snq_fold_case(uint64_t bytes)
+{
+    const uint64_t ones = UINT64_MAX / 0xff, tops = ones << 7;
+    if (!(bytes & tops) && snq_folds_like_ascii()) {
+        const uint64_t capitals = (bytes + (0x80 - 'A') * ones) & ~(bytes + (0x7f - 'Z') * ones);
+        return bytes | (capitals & tops) >> 2;
+    }
+    uint64_t folded = 0;
+    SNQ_UNROLL
+    for (unsigned shift = 0; shift < 64; shift += 8)
+        folded |= (uint64_t)(uint8_t)tolower((uint8_t)(bytes >> shift)) << shift;
+    return folded;
+}
+
+/*
+ * The chunk from `depth`, before which the text has no terminator. Its first `sure` bytes, at least
+ * one, may be read on any page. So may all that the length given to memcmp covers.
+ */
+SNQ_INLINE struct snq_chunk snq_chunk_of(struct snq_span text, size_t depth, size_t sure,
+                                         enum snq_text_order order, struct snq_collation *collation)
+{
+    if (order == SNQ_STRCOLL)
+        return snq_collated_chunk(collation, text.start, depth, sure);
+    struct snq_chunk chunk = {0, SNQ_CHUNK};
+    if (depth >= text.length)
+        return chunk;
+    const char *at = text.start + depth;
+    const size_t count = snq_min(text.length - depth, SNQ_CHUNK);
+    if (SNQ_UNLIKELY(snq_left_in_page(at) < SNQ_CHUNK)) {
+        chunk = snq_load_at_page_end(at, count, order == SNQ_MEMCMP ? SNQ_CHUNK : sure,
+                                     order != SNQ_MEMCMP);
+    } else {
+        chunk.bytes = snq_load_eight(at) & UINT64_MAX >> 8 * (SNQ_CHUNK - count);
+        chunk.bytes = order == SNQ_MEMCMP ? chunk.bytes : snq_up_to_zero(chunk.bytes);
+    }
+    chunk.bytes =
+        __builtin_bswap64(order == SNQ_STRCASECMP ? snq_fold_case(chunk.bytes) : chunk.bytes);
+    return chunk;
+}
+
+enum { SNQ_STRIDE = 32 };
+
+/* Advances `depth` by whole strides in which two texts agree and neither ends. Not for strcoll. */
+size_t snq_skip_strides(struct snq_span a, struct snq_span b, size_t depth, size_t bound,
+                        enum snq_text_order order);
+
+/*
+ * Where two texts that agree up to `depth` first differ; `bound` if that is no sooner;
+ * SNQ_TEXTS_TIE if they end alike before it. It reads no page that a comparison of the two would
+ * not.
+ */
+SNQ_INLINE size_t snq_first_difference(struct snq_span a, struct snq_span b, size_t depth,
+                                       size_t bound, enum snq_text_order order,
+                                       struct snq_collation *collation)
+{
+    /* A comparator may answer 0 for equal pointers unread, and such a text need not have an end. */
+    if (a.start == b.start && a.length == b.length)
+        return SNQ_TEXTS_TIE;
+    if (order == SNQ_STRCOLL)
+        return snq_collated_difference(collation, a.start, b.start, bound);
+    const size_t end = snq_min(snq_max(a.length, b.length), bound), strides_from = depth + 16;
+    while (depth < end) {
+        const struct snq_chunk x = snq_chunk_of(a, depth, 1, order, NULL),
+                               y = snq_chunk_of(b, depth, 1, order, NULL);
+        const size_t known = snq_min(x.known, y.known);
+        const size_t same = (64 - snq_bit_width(x.bytes ^ y.bytes)) / 8;
+        if (same < known)
+            return snq_min(depth + same, bound);
+        /* The two end here. Only the bytes that they have count towards the bound. */
+        if (order != SNQ_MEMCMP && known == SNQ_CHUNK && (uint8_t)x.bytes == 0) {
+            const size_t length = x.bytes ? SNQ_CHUNK - (size_t)__builtin_ctzll(x.bytes) / 8 : 0;
+            return depth + length < bound ? SNQ_TEXTS_TIE : bound;
+        }
+        depth += known;
+        if (depth >= strides_from && depth + SNQ_STRIDE <= end)
+            depth = snq_skip_strides(a, b, depth, end, order);
+    }
+    return end == bound ? bound : SNQ_TEXTS_TIE;
+}

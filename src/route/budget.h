@@ -1,0 +1,58 @@
+/* Promise 11: which steps of the route an array can pay for. See "The budget" in
+ * docs/architecture.md. */
+#pragma once
+
+#include "plan/table.h"
+#include "route/forecast.h"
+#include "trace/trace.h"
+#include "verify/verify.h"
+
+struct snq_budget {
+    struct snq_entry entry; /* the comparator's, in the table of plans */
+    struct snq_stretch stretch;
+    struct snq_forecast forecast;
+    bool took_a_pass; /* some attempt has gone through all the elements */
+    unsigned spent;   /* on attempts with keys that a search has found */
+};
+
+/* In a shorter array, finding a stretch costs about as much as merging it. */
+enum { SNQ_SCAN_MIN = 32 };
+
+/* Whether a stretch that ends before the array does is likely to repay its scan. */
+bool snq_has_use_for_part(const struct snq_call *call, struct snq_entry entry);
+
+/* Counts a sort that goes to the merges without an attempt. */
+void snq_note_wait(const struct snq_call *call, struct snq_entry entry);
+
+/* From this length on, a sort searches for its key even if one is remembered. */
+bool snq_is_long(const struct snq_call *call);
+
+/* For a plan that has served before, whose key is a field. */
+bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call,
+                          const struct snq_plan *plan);
+
+/* A remembered field may be in order because it was the last sort's key, and is not this one's. */
+bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call *call);
+
+struct snq_allowance {
+    bool traces, guesses;
+    bool merges_are_cheap; /* if neither; otherwise the sort is too short, or waits after a loss */
+};
+
+/* How this sort may search. It makes the forecast, and counts a sort that may not. */
+struct snq_allowance snq_allowance_for(struct snq_budget *budget, const struct snq_call *call);
+
+/* For a key that a search has just found. Returns SNQ_AGREED if it may be attempted. */
+enum snq_verdict snq_pay_for(struct snq_budget *budget, const struct snq_call *call,
+                             const struct snq_key *key, unsigned trace_runs);
+
+bool snq_group_repays_trace(const struct snq_budget *budget, const struct snq_call *call, size_t n);
+
+SNQ_INLINE bool snq_is_failure(enum snq_verdict verdict)
+{
+    return verdict == SNQ_REFUTED || verdict == SNQ_UNCONFIRMED;
+}
+
+/* Counts the attempts as a gain or a loss, and stores the entry. */
+void snq_note_result(struct snq_budget *budget, const struct snq_inquiry *inquiry,
+                     enum snq_verdict verdict);

@@ -1,0 +1,144 @@
+/* Records whose keys tie may still differ for the comparator: by a further key, or by anything. */
+#include "base/move.h"
+#include "typed/kernel.h"
+#include "verify/rules.h"
+
+enum {
+    /* Up to this many ties are merged sooner than sorted by a further key. */
+    ALWAYS_MERGED = 16,
+    /* In fewer ties than this, a flaw could too easily miss all neighbours and distant pairs. */
+    TREND_MIN = 64,
+    MAX_FAILED_KEYS = 3,
+    /* Merging a group of over this share of a long array is slower than merging the array. */
+    MERGED_SHARE = 16,
+    LONG_ARRAY = 4096,
+    /* A guess is tested only where one group meets the next, so it must have many groups. */
+    GUESSED_SHARE = 64,
+};
+
+SNQ_INLINE bool has_several(unsigned signs)
+{
+    return signs & (signs - 1);
+}
+
+/* A long group keeps its order, or is reversed, if all ties so far get answers of one sign. */
+static bool follows_trend(struct snq_tie_record *record, const struct snq_subset *group)
+{
+    if (has_several(record->signs) || group->n < TREND_MIN)
+        return false;
+    record->signs |= (uint8_t)snq_trend_of_group(group);
+    if (record->signs == SNQ_POSITIVE)
+        snq_reverse((char *)group->words, group->n, sizeof *group->words);
+    return !has_several(record->signs);
+}
+
+static enum snq_verdict note_merges(const struct snq_verification *v, unsigned signs)
+{
+    struct snq_tie_record *record = &v->inquiry->ties[v->level];
+    record->signs |= (uint8_t)signs;
+    record->merged_signs |= (uint8_t)signs;
+    /* A guess may be only the leading bits of a key that has a tolerance. Then some of its ties
+     * get 0 and others do not. A traced first key is known to be whole. */
+    const bool may_be_tolerance =
+        (record->merged_signs & SNQ_ZERO) && has_several(record->merged_signs);
+    return may_be_tolerance && (v->level > 0 || !v->inquiry->is_traced) ? SNQ_REFUTED : SNQ_AGREED;
+}
+
+static enum snq_verdict merge_group(const struct snq_verification *v)
+{
+    const size_t n = v->group.n, all = v->group.call->n;
+    const size_t share = !v->inquiry->is_traced ? GUESSED_SHARE
+                         : all >= LONG_ARRAY    ? MERGED_SHARE
+                                                : 2;
+    if (n >= TREND_MIN && n > all / share)
+        return SNQ_UNCONFIRMED;
+    v->inquiry->merged_levels += (uint64_t)n * (snq_bit_width(n) - 1);
+    const unsigned signs = snq_merge_subset(&v->group);
+    /* The keys of an unfinished group differ, so its answers say nothing about ties. */
+    return !signs                                 ? SNQ_UNCONFIRMED
+           : snq_is_unfinished(v->group.words[0]) ? SNQ_AGREED
+                                                  : note_merges(v, signs);
+}
+
+enum snq_verdict snq_break_ties(struct snq_verification *v)
+{
+    struct snq_tie_record *record = &v->inquiry->ties[v->level];
+    if (v->group.n <= ALWAYS_MERGED || snq_is_unfinished(v->group.words[0]))
+        return merge_group(v);
+    if (follows_trend(record, &v->group))
+        return SNQ_AGREED;
+    v->group_prefix = v->group.words[0] & ~v->group.index_mask;
+    return has_several(record->signs) && v->level < SNQ_MAX_FURTHER_KEYS &&
+                   record->failed_keys < MAX_FAILED_KEYS
+               ? SNQ_NEEDS_KEY
+               : merge_group(v);
+}
+
+enum snq_verdict snq_finish_ties(struct snq_verification *v, enum snq_further_key result)
+{
+    /* The further key has given the words prefixes of its own. Here they are one group again. */
+    const struct snq_subset group = v->group;
+    const uint64_t prefix = v->group_prefix;
+    for (size_t i = 0; i < group.n && result != SNQ_NONE_FOUND; i++)
+        group.words[i] = prefix | (group.words[i] & group.index_mask);
+    if (result == SNQ_IT_FAILED) {
+        v->inquiry->ties[v->level].failed_keys++;
+        v->inquiry->ties[v->level + 1] = (struct snq_tie_record){0};
+        v->inquiry->why->first = NULL;
+        snq_kernel(64)->sort(group.words, group.n, NULL); /* back to input order */
+    }
+    return result == SNQ_SORTED_BY_IT ? SNQ_AGREED : merge_group(v);
+}
+
+SNQ_INLINE bool same_bytes(const char *a, const char *b, size_t size)
+{
+    if (size < sizeof(uint64_t))
+        return size == 4 && snq_load_native(a, 4) == snq_load_native(b, 4);
+    uint64_t difference = snq_load_native(a + size - 8, 8) ^ snq_load_native(b + size - 8, 8);
+    for (size_t at = 0; at + 8 < size; at += 8)
+        difference |= snq_load_native(a + at, 8) ^ snq_load_native(b + at, 8);
+    return difference == 0;
+}
+
+/*
+ * Identical records give the same bytes in any order, unless they are large: those do not move, so
+ * a comparator can tell them apart by address. It is asked all the same, in case it seeks
+ * duplicates.
+ */
+static SNQ_NOINLINE bool are_all_identical(const struct snq_subset *batch, uint64_t tied)
+{
+    const struct snq_call call = *batch->call;
+    for (; tied && call.size <= SNQ_MAX_MOVED_SIZE; tied &= tied - 1) {
+        const uint64_t *pair = batch->words + __builtin_ctzll(tied);
+        const char *a = snq_element_of(batch, pair[0]), *b = snq_element_of(batch, pair[1]);
+        if (!same_bytes(a, b, call.size))
+            break;
+        snq_ask(&call.comparator, a, b);
+    }
+    return tied == 0;
+}
+
+static bool any_unfinished(const struct snq_subset *batch)
+{
+    uint64_t both = 0;
+    for (size_t i = 0; i < batch->n; i++)
+        both |= batch->words[i] & batch->words[i] << 1;
+    return both & SNQ_LABEL;
+}
+
+enum snq_verdict snq_screen_ties(struct snq_verification *v)
+{
+    const struct snq_subset batch = {v->elements.call, v->elements.index_mask,
+                                     v->elements.words + v->at, snq_bit_width(v->tied) + 1};
+    if (are_all_identical(&batch, v->tied))
+        return SNQ_AGREED;
+    /* Most ties stay in input order, which is quicker to check than to merge. That is no longer
+     * likely once one has changed places, and no quicker if the groups are only pairs. */
+    v->unbroken = v->tied;
+    if ((v->inquiry->ties[v->level].signs & SNQ_POSITIVE) || !(v->tied & v->tied >> 1) ||
+        any_unfinished(&batch))
+        return SNQ_AGREED;
+    unsigned signs = 0;
+    v->unbroken = snq_find_disorder(&batch, v->tied, &signs);
+    return note_merges(v, signs);
+}
