@@ -296,29 +296,28 @@ static SNQ_NOINLINE void sort_in_place(const struct sorter *sorter, struct snq_r
         refine_last_key(sorter, &rest, elements->words, elements->n);
 }
 
-struct snq_rough_order snq_order_roughly(const struct snq_plan *plan,
-                                         const struct snq_subset *elements, bool is_group)
+void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *elements,
+                       bool is_group, struct snq_rough_order *order)
 {
     const struct snq_key *key = &plan->key;
     const struct snq_ordering ordering = {plan, elements->index_mask};
     const struct sorter sorter = sorter_for(elements->index_mask, elements->words);
     uint64_t *words = elements->words;
     const size_t n = elements->n;
-    struct snq_rough_order order = {
-        {0}, is_group ? *words : 0, is_group ? words[n - 1] : n - 1, true};
+    *order =
+        (struct snq_rough_order){{0}, is_group ? *words : 0, is_group ? words[n - 1] : n - 1, true};
     if (key->text.order != SNQ_NOT_TEXT) {
         (is_group ? snq_order_some : snq_order_all)(&ordering, words, n);
     } else if (is_group) {
         snq_order_some(&ordering, words, n);
         const struct snq_reader reader = snq_reader_for(key->field);
-        order.range.least = ordinal_of(&sorter, key, &reader, words[0]);
-        order.range.greatest = ordinal_of(&sorter, key, &reader, words[n - 1]);
+        order->range.least = ordinal_of(&sorter, key, &reader, words[0]);
+        order->range.greatest = ordinal_of(&sorter, key, &reader, words[n - 1]);
     } else {
-        order.range = snq_read_ordinals(key, words, n);
+        const struct snq_range range = order->range = snq_read_ordinals(key, words, n);
         if (key->base == (const char *)words)
-            sort_in_place(&sorter, order.range, elements);
+            sort_in_place(&sorter, range, elements);
         else
-            order.is_exact = sort_ordinals(&sorter, order.range, words, n, NULL);
+            order->is_exact = sort_ordinals(&sorter, range, words, n, NULL);
     }
-    return order;
 }

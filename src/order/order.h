@@ -71,8 +71,8 @@ struct snq_rough_order {
  * snq_finish_order must follow for every group. Verification does that as it visits the elements,
  * which spares each a cache miss.
  */
-struct snq_rough_order snq_order_roughly(const struct snq_plan *plan,
-                                         const struct snq_subset *elements, bool is_group);
+void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *elements,
+                       bool is_group, struct snq_rough_order *order);
 
 /* For the whole groups in [from, to). Returns whether any word has changed. */
 bool snq_finish_order(const struct snq_plan *plan, const struct snq_subset *elements, size_t from,

@@ -47,7 +47,7 @@ static SNQ_NOINLINE bool find_further_key(struct snq_attempts *attempts,
 }
 
 static enum snq_verdict sort_words(struct snq_attempts *attempts, const struct snq_plan *plan,
-                                   const struct snq_subset *elements, unsigned level);
+                                   uint64_t *words, size_t n, unsigned level);
 
 /* `level` is that of the key on which the group ties. */
 static SNQ_NOINLINE enum snq_further_key sort_group(struct snq_attempts *attempts,
@@ -59,20 +59,22 @@ static SNQ_NOINLINE enum snq_further_key sort_group(struct snq_attempts *attempt
         !snq_has_stack_for(call->scratch, FURTHER_KEY_STACK) ||
         !find_further_key(attempts, group, &attempts->further[level], &plan))
         return SNQ_NONE_FOUND;
-    if (sort_words(attempts, &plan, group, level + 1) == SNQ_AGREED)
+    if (sort_words(attempts, &plan, group->words, group->n, level + 1) == SNQ_AGREED)
         return SNQ_SORTED_BY_IT;
     attempts->further[level].bytes = 0;
     return SNQ_IT_FAILED;
 }
 
 static enum snq_verdict sort_words(struct snq_attempts *attempts, const struct snq_plan *plan,
-                                   const struct snq_subset *elements, unsigned level)
+                                   uint64_t *words, size_t n, unsigned level)
 {
+    const struct snq_call *call = attempts->inquiry.call;
+    struct snq_rough_order order;
     struct snq_verification verification;
     verification.inquiry = &attempts->inquiry;
-    verification.elements = *elements;
+    verification.elements = (struct snq_subset){call, snq_index_mask(call->n), words, n};
     verification.level = level;
-    const struct snq_rough_order order = snq_order_roughly(plan, elements, level > 0);
+    snq_order_roughly(plan, &verification.elements, level > 0, &order);
     enum snq_verdict verdict = snq_verify_words(&verification, plan, &order);
     while (verdict == SNQ_NEEDS_KEY)
         verdict =
@@ -89,7 +91,7 @@ static enum snq_verdict sort_records(struct snq_attempts *attempts, const struct
     if (snq_is_field(&plan->key, call->base) && !snq_lay_out_order(call))
         return SNQ_NO_ROOM;
     const struct snq_subset all = {call, snq_index_mask(call->n), scratch->words, call->n};
-    const enum snq_verdict verdict = sort_words(attempts, plan, &all, 0);
+    const enum snq_verdict verdict = sort_words(attempts, plan, all.words, all.n, 0);
     size_t in_place = 0; /* an array that is in order may be read-only */
     while (!attempts->inquiry.may_write && in_place < all.n &&
            (all.words[in_place] & all.index_mask) == in_place)

@@ -72,7 +72,7 @@ void snq_note_wait(const struct snq_call *call, struct snq_entry entry)
 bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call,
                           const struct snq_plan *plan)
 {
-    if (snq_is_disorderly(call, plan->key.field))
+    if (snq_is_disorderly(call, &plan->key))
         return true;
     if (call->n < SNQ_SCAN_MIN)
         return false;

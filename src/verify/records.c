@@ -36,8 +36,8 @@ SNQ_INLINE void prefetch(const struct snq_subset *elements, const uint64_t *word
 
 SNQ_INLINE enum snq_verdict break_ties_in(struct snq_verification *v, size_t from, size_t last)
 {
-    v->group.words = v->elements.words + from;
-    v->group.n = last + 1 - from;
+    v->group = (struct snq_subset){v->elements.call, v->elements.index_mask,
+                                   v->elements.words + from, last + 1 - from};
     return snq_break_ties(v);
 }
 
@@ -117,7 +117,6 @@ enum snq_verdict snq_verify_words(struct snq_verification *v, const struct snq_p
     /* All tie. For a guess or a further key, that is no sign that it is the comparator's key. */
     if (snq_same_prefix(mask, words[0], words[n - 1]) && (v->level > 0 || !is_fetched))
         return SNQ_REFUTED;
-    v->group = v->elements;
     v->plan = plan;
     v->finished = order->is_exact ? n : 0;
     v->at = v->count = 0;

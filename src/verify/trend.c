@@ -20,10 +20,10 @@ struct scan {
     size_t repeats;  /* identical neighbours */
 };
 
-SNQ_INLINE const char *element(const struct scan *scan, size_t i, size_t size, bool whole)
+SNQ_INLINE const char *element(const struct snq_subset *of, const char *base, size_t i, size_t size,
+                               bool whole)
 {
-    return scan->of.call->base +
-           (whole ? i : (size_t)(scan->of.words[i] & scan->of.index_mask)) * size;
+    return base + (whole ? i : (size_t)(of->words[i] & of->index_mask)) * size;
 }
 
 /* The order of identical numbers cannot show, so any answer about them will do. */
@@ -37,6 +37,7 @@ SNQ_INLINE bool is_repeat(const char *a, const char *b, size_t size, bool whole)
 SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t size, bool whole)
 {
     const struct snq_comparator comparator = scan->of.call->comparator;
+    const char *const base = scan->of.call->base;
     /* An answer fits if answer - least < range. INT_MIN never does: it breaks the sum. */
     const unsigned least =
         scan->sign == SNQ_NEGATIVE ? (unsigned)-INT_MAX : scan->sign == SNQ_POSITIVE;
@@ -46,7 +47,8 @@ SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t si
     int64_t sum = scan->sum;
     size_t repeats = scan->repeats;
     for (; from < to; from++) {
-        const char *a = element(scan, from, size, whole), *b = element(scan, from + 1, size, whole);
+        const char *a = element(&scan->of, base, from, size, whole),
+                   *b = element(&scan->of, base, from + 1, size, whole);
         const int answer = snq_ask(&comparator, a, b);
         const unsigned repeated = is_repeat(a, b, size, whole);
         sum += answer;
@@ -57,7 +59,7 @@ SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t si
             break;
         }
         if (from < prefetch_end) {
-            const char *soon = element(scan, from + PREFETCH_DISTANCE, size, whole);
+            const char *soon = element(&scan->of, base, from + PREFETCH_DISTANCE, size, whole);
             __builtin_prefetch(whole ? snq_at_address(snq_load_native(soon, sizeof soon)) : soon);
         }
     }
@@ -94,10 +96,11 @@ static bool far_pairs_agree(const struct scan *scan)
         return false;
     const struct snq_distant_pairs pairs = snq_distant_pairs_of(scan->of.n);
     const size_t size = scan->of.call->size;
+    const char *const base = scan->of.call->base;
     const bool whole = !scan->of.words;
     for (size_t i = 0; i < pairs.count; i++) {
-        const char *a = element(scan, snq_distant_first(pairs, i), size, whole);
-        const char *b = element(scan, snq_distant_second(pairs, i), size, whole);
+        const char *a = element(&scan->of, base, snq_distant_first(pairs, i), size, whole);
+        const char *b = element(&scan->of, base, snq_distant_second(pairs, i), size, whole);
         if (snq_sign_of(snq_ask(&scan->of.call->comparator, a, b)) != scan->sign &&
             !is_repeat(a, b, size, whole))
             return false;
