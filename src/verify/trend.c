@@ -13,7 +13,7 @@ enum {
 
 struct scan {
     struct snq_subset of; /* without words for a whole array */
-    bool prefetch;
+    bool prefetch;        /* through the elements of a whole array */
     int64_t sum;
     unsigned sign;   /* that all answers must have; 0 until there is one */
     int last_answer; /* where the scan stopped */
@@ -34,7 +34,8 @@ SNQ_INLINE bool is_repeat(const char *a, const char *b, size_t size, bool whole)
 }
 
 /* Returns the first position in [from, to) whose pair breaks the trend, or `to`. */
-SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t size, bool whole)
+SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t size, bool whole,
+                            bool prefetches)
 {
     const struct snq_comparator comparator = scan->of.call->comparator;
     const char *const base = scan->of.call->base;
@@ -42,25 +43,24 @@ SNQ_INLINE size_t follow_as(struct scan *scan, size_t from, size_t to, size_t si
     const unsigned least =
         scan->sign == SNQ_NEGATIVE ? (unsigned)-INT_MAX : scan->sign == SNQ_POSITIVE;
     const unsigned range = scan->sign == 0 ? 0 : scan->sign == SNQ_ZERO ? 1 : INT_MAX;
-    const size_t prefetch_end =
-        scan->prefetch && to > PREFETCH_DISTANCE ? to - PREFETCH_DISTANCE : 0;
     int64_t sum = scan->sum;
     size_t repeats = scan->repeats;
     for (; from < to; from++) {
-        const char *a = element(&scan->of, base, from, size, whole),
-                   *b = element(&scan->of, base, from + 1, size, whole);
+        if (prefetches) {
+            const char *soon =
+                element(&scan->of, base, snq_min(from + PREFETCH_DISTANCE, to), size, whole);
+            __builtin_prefetch(whole ? snq_at_address(snq_load_native(soon, sizeof soon)) : soon);
+        }
+        const char *a = element(&scan->of, base, from, size, whole);
+        const char *b = element(&scan->of, base, from + 1, size, whole);
         const int answer = snq_ask(&comparator, a, b);
-        const unsigned repeated = is_repeat(a, b, size, whole);
+        const uint64_t repeated = is_repeat(a, b, size, whole);
         sum += answer;
-        repeats += repeated;
-        /* "Does not fit, and is no repeat", as one branch. Two would be mispredicted on repeats. */
-        if (SNQ_ENDS_LOOP(((unsigned)answer - least >= range) > repeated)) {
+        repeats += (size_t)repeated;
+        /* A repeat widens the range to every answer. A branch on it would be mispredicted. */
+        if (SNQ_ENDS_LOOP((unsigned)answer - least >= (range | repeated << 32))) {
             scan->last_answer = answer;
             break;
-        }
-        if (from < prefetch_end) {
-            const char *soon = element(&scan->of, base, from + PREFETCH_DISTANCE, size, whole);
-            __builtin_prefetch(whole ? snq_at_address(snq_load_native(soon, sizeof soon)) : soon);
         }
     }
     scan->sum = sum;
@@ -72,10 +72,13 @@ static size_t follow(struct scan *scan, size_t from, size_t to)
 {
     const size_t size = scan->of.call->size;
     if (scan->of.words)
-        return follow_as(scan, from, to, size, false);
-    return size == 4   ? follow_as(scan, from, to, 4, true)
-           : size == 8 ? follow_as(scan, from, to, 8, true)
-                       : follow_as(scan, from, to, size, true);
+        return follow_as(scan, from, to, size, false, true);
+    if (scan->prefetch)
+        return size == 8 ? follow_as(scan, from, to, 8, true, true)
+                         : follow_as(scan, from, to, size, true, true);
+    return size == 4   ? follow_as(scan, from, to, 4, true, false)
+           : size == 8 ? follow_as(scan, from, to, 8, true, false)
+                       : follow_as(scan, from, to, size, true, false);
 }
 
 /* The first pair that is no repeat sets the sign. Only a group may go on with the sign 0. */
@@ -110,7 +113,7 @@ static bool far_pairs_agree(const struct scan *scan)
 
 unsigned snq_trend_of_group(const struct snq_subset *group)
 {
-    struct scan scan = {.of = *group, .prefetch = group->call->n >= PREFETCH_MIN};
+    struct scan scan = {.of = *group};
     const bool holds =
         follow_or_start(&scan, 0, group->n - 1) == group->n - 1 && far_pairs_agree(&scan);
     return holds ? scan.sign : SNQ_NEGATIVE | SNQ_ZERO | SNQ_POSITIVE;
