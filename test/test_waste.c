@@ -167,8 +167,8 @@ static void sort_records(struct work *work, size_t n, bool is_close)
         char rest[4];
     } __attribute__((packed)) records[MAX_N];
     for (size_t i = 0; i < n; i++)
-        records[i].key = (double)random_below(is_close ? 10 * n : SIZE_MAX / 2048) * 0.3 +
-                         (is_close ? 0 : (double)i * 2);
+        records[i].key =
+            is_close ? (double)random_below(10 * n) * 0.3 : (double)random_below(1000000000) * 3;
     sort_both_ways(work, records, n, sizeof *records, with_tolerance);
 }
 

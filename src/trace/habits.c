@@ -11,8 +11,7 @@ static atomic_flag is_in_use = ATOMIC_FLAG_INIT;
 enum snq_habit snq_habit_of(const struct snq_call *call)
 {
     enum { OWN_STACK = 2000 };
-    /* A real call binds the lazy symbols. The run takes other elements, which no cache holds yet.
-     */
+    /* A real call binds the lazy symbols. The run takes other elements, which no cache holds. */
     const char *const middle = call->base + call->n / 2 * call->size;
     snq_ask(&call->comparator, call->base, middle);
     if (!snq_has_stack_for(call->scratch, OWN_STACK) || atomic_flag_test_and_set(&is_in_use))

@@ -1,4 +1,4 @@
-/* Fetches every element's key by the variants of a search, and describes them as a key. */
+/* Fetches every element's key by the variants of a search, and makes a plan of them. */
 #include "order/order.h"
 #include "trace/search.h"
 
