@@ -86,12 +86,13 @@ static void mostly_empty_tables_are_merged(void **state)
     for (size_t n = 12; n <= MAX_N; n = n * 7 / 2) {
         struct work work = {0};
         snq_forget_plans();
-        for (size_t round = 0; round < 20; round++) {
+        const size_t rounds = 20 + 50000 / n;
+        for (size_t round = 0; round < rounds; round++) {
             point_at_numbers(n, 40);
             sort_both_ways(&work, pointers, n, sizeof *pointers, nulls_last);
         }
-        assert_in_range(work.attempts, 0, 2);
-        assert_at_most(n < 100 ? 1.15 : 1.08, work, n);
+        assert_in_range(work.attempts, 0, 2 + rounds / 40);
+        assert_at_most(1.08, work, n);
     }
 }
 
@@ -223,14 +224,14 @@ static void a_remembered_field_in_order_does_not_hide_a_new_key(void **state)
     enum { N = 1000 };
     static int rows[N][4];
     struct work work = {0};
-    for (column = 0; column < 2; column++) {
+    for (size_t round = 0; round < 6; round++) {
+        column = round / 3;
         for (size_t i = 0; i < N; i++) {
             rows[i][0] = (int)i / 100;
             rows[i][column] = (int)random_below(1000000);
         }
-        for (int round = 0; round < 3; round++)
-            sort_both_ways(&work, rows, N, sizeof *rows, by_column);
-        assert_int_equal(work.path, SNQ_BY_FIELD);
+        sort_both_ways(&work, rows, N, sizeof *rows, by_column);
+        assert_true(round % 3 < 2 || work.path == SNQ_BY_FIELD);
     }
 }
 

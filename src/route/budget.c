@@ -84,7 +84,7 @@ bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call
 bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call *call)
 {
     return call->n >= SNQ_TRACE_MIN && budget->stretch.length < call->n / 4 &&
-           snq_forecast_by_asking(call, budget->stretch).disorder >= SNQ_WHOLE * 3 / 4;
+           snq_forecast_by_asking(call, budget->stretch).disorder >= SNQ_WHOLE / 2;
 }
 
 /* A trace needs more stack than a sort without heap may use. */
