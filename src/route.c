@@ -179,7 +179,8 @@ static SNQ_NOINLINE enum snq_verdict try_subtree(const struct snq_call *call,
                                                  struct snq_outcome *outcome, struct lead *own)
 {
     struct snq_refutation why;
-    struct route route = {.attempts.inquiry = {call, &why}, .call = call, .outcome = outcome};
+    struct route route = {.call = call, .outcome = outcome};
+    route.attempts.inquiry = (struct snq_inquiry){.call = call, .why = &why};
     route.attempts.budget.forecast = (struct snq_forecast){SNQ_WHOLE, SNQ_WHOLE};
     const enum snq_verdict verdict = above ? try_lead(&route, above) : try_plans(&route);
     *own = (struct lead){{route.attempts.budget.stretch, route.attempts.budget.entry.habit},

@@ -123,7 +123,7 @@ enum snq_verdict snq_attempt(struct snq_attempts *attempts, const struct snq_pla
     struct snq_inquiry *inquiry = &attempts->inquiry;
     const struct snq_call *call = inquiry->call;
     const struct snq_field field = snq_field_in(plan, call);
-    SNQ_ASSERT(!plan->if_tied && snq_fits(field, call->size));
+    SNQ_ASSERT(!plan->if_tied && call->size > 0 && snq_fits(field, call->size));
     attempts->budget.took_a_pass = true;
     inquiry->why->first = NULL;
     inquiry->why->confirmed = 0;

@@ -89,6 +89,7 @@ static SNQ_NOINLINE enum snq_verdict refute(struct snq_inquiry *inquiry, struct 
     const struct snq_reader reader = snq_reader_for(field);
     struct snq_refutation *why = inquiry->why;
     bool written = false;
+    SNQ_ASSERT(call->base != NULL);
     if (question->earlier) {
         written = question->asked[0] != snq_load_native(question->earlier, (unsigned)size) ||
                   question->asked[1] != snq_load_native(question->later, (unsigned)size);
