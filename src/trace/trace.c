@@ -10,8 +10,8 @@ enum {
     MAX_RUNS = 16,
     /* Each new key starts the fetching again. */
     MAX_PASSES = 3,
-    /* Without the workspace: what test_confinement.c measures, and some to spare. */
-    OWN_STACK = 2900,
+    /* Without the workspace, in the largest frames: those of a hardened -O2 build. */
+    OWN_STACK = 3200,
 };
 
 /* A run and a replay take turns in it. */
