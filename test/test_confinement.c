@@ -155,7 +155,11 @@ static void paths_of_a_binary_tree_keep_to_the_stack_limit(void **state)
 
 static volatile sig_atomic_t sorted_in_handler;
 
-static void sort_in_handler(int signal)
+#ifdef __x86_64__ /* QEMU 7.2 enters a handler with the stack misaligned */
+__attribute__((force_align_arg_pointer))
+#endif
+static void
+sort_in_handler(int signal)
 {
     unsigned a[200];
     size_t size = sizeof *a;

@@ -43,7 +43,8 @@ static void three_elements_stay_as_under_glibc(void **state)
 /* As GNU datamash computes them. */
 static void medians_among_nans_are_glibcs(void **state)
 {
-    long double few[] = {73, 98, 18, 33, 16, NAN, 9}, many[1000];
+    long double few[] = {73, 98, 18, 33, 16, NAN, 9};
+    static long double many[1000]; /* guessing reads the padding, which Valgrind wants defined */
     snqsort(few, COUNT(few), sizeof *few, three_way_long);
     assert_true(few[3] == 73);
     for (int i = 1; i <= 1000; i++)
