@@ -33,9 +33,7 @@ SNQ_INLINE struct stream stream_for(const struct snq_job *job, const char *a, ch
     return (struct stream){a, middle, middle, middle + right_n * size_of(job), out};
 }
 
-/* Takes one element, also from a stream that has one side left. Returns whether it was the right
- * one.
- */
+/* Takes one element, even if one side is spent. Returns whether it came from the right side. */
 SNQ_INLINE bool step(const struct snq_job *job, struct stream *stream, size_t done)
 {
     const size_t size = size_of(job);

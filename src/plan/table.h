@@ -12,7 +12,9 @@ enum {
     SNQ_OFFSET_BITS = 10,
     SNQ_ELEMENT_BITS = 14,
     SNQ_COST_BITS = 5,
-    SNQ_RUN_BITS = 3
+    SNQ_RUN_BITS = 3,
+    SNQ_LOSS_BITS = 3,
+    SNQ_SKIP_BITS = 5,
 };
 
 /* Two halves of 32 bits, each of which every CPU can load and store at once without a lock. */
@@ -27,7 +29,7 @@ struct snq_entry {
     unsigned key_cost : SNQ_COST_BITS, trace_runs : SNQ_RUN_BITS;
     unsigned habit : 2; /* enum snq_habit */
     /* Each loss in a row makes the next attempt wait longer: see route/budget.c. */
-    unsigned losses : 3, sorts_to_skip : 5, merged : SNQ_ELEMENT_BITS;
+    unsigned losses : SNQ_LOSS_BITS, sorts_to_skip : SNQ_SKIP_BITS, merged : SNQ_ELEMENT_BITS;
 };
 
 /* For a bit-field. */

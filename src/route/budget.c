@@ -72,7 +72,7 @@ void snq_note_wait(const struct snq_call *call, struct snq_entry entry)
 bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call,
                           const struct snq_plan *plan)
 {
-    if (snq_is_disorderly(call, &plan->key))
+    if (snq_is_disorderly(call, plan->key.field))
         return true;
     if (call->n < SNQ_SCAN_MIN)
         return false;
@@ -166,10 +166,11 @@ void snq_note_result(struct snq_budget *budget, const struct snq_inquiry *inquir
     const bool nans_spoil_it = verdict == SNQ_FEW_NANS && budget->forecast.disorder < SNQ_WHOLE / 2;
     const unsigned losses =
         snq_is_failure(verdict) || saved_little || nans_spoil_it ? entry->losses + 1U : 0;
-    entry->losses = snq_min(losses, MAX_LOSSES) & 7;
+    entry->losses = SNQ_AT_MOST(snq_min(losses, MAX_LOSSES), SNQ_LOSS_BITS);
     /* One loss is forgiven, since the data may have been to blame. */
-    entry->sorts_to_skip =
-        losses && budget->took_a_pass ? ((1U << (entry->losses - 1)) - 1) & 31 : 0;
+    entry->sorts_to_skip = losses && budget->took_a_pass
+                               ? SNQ_AT_MOST((1U << (entry->losses - 1)) - 1, SNQ_SKIP_BITS)
+                               : 0;
     entry->merged = 0;
     snq_store_entry(call, *entry);
 }

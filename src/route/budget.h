@@ -1,5 +1,4 @@
-/* Promise 11: which steps of the route an array can pay for. See "The budget" in
- * docs/architecture.md. */
+/* Promise 11: which steps of the route an array can pay for. See docs/architecture.md. */
 #pragma once
 
 #include "plan/table.h"

@@ -165,10 +165,10 @@ SNQ_INLINE bool is_disorderly(const struct snq_call *call, struct snq_field fiel
            has_over(turns_of(&far), pairs / 4) && !has_over(ties, pairs / 4);
 }
 
-bool snq_is_disorderly(const struct snq_call *call, const struct snq_key *key)
+bool snq_is_disorderly(const struct snq_call *call, struct snq_field field)
 {
-    return call->n > MANY_PAIRS ? is_disorderly(call, key->field, MANY_PAIRS)
-                                : is_disorderly(call, key->field, FEW_PAIRS);
+    return call->n > MANY_PAIRS ? is_disorderly(call, field, MANY_PAIRS)
+                                : is_disorderly(call, field, FEW_PAIRS);
 }
 
 struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct snq_field field,

@@ -19,7 +19,7 @@ struct snq_forecast {
 struct snq_forecast snq_forecast_by_asking(const struct snq_call *call, struct snq_stretch stretch);
 
 /* Whether a field's values rise and fall too often for the merges to be cheap. It makes no call. */
-bool snq_is_disorderly(const struct snq_call *call, const struct snq_key *key);
+bool snq_is_disorderly(const struct snq_call *call, struct snq_field field);
 
 /* For an array that is not. The field's values stand in for the comparator. */
 struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct snq_field field,
