@@ -6,7 +6,8 @@ execute_only = shared_library(
   override_options: ['b_sanitize=none', 'b_lto=false'],
 )
 trace_programs = {
-  'traps': [['test_traps.c'], [declare_dependency(link_with: execute_only, compile_args: expects_traces)]],
+  'traps': [['test_traps.c'], [declare_dependency(compile_args: expects_traces)]],
+  'reach': [['test_reach.c'], [declare_dependency(link_with: execute_only, compile_args: expects_traces)]],
   'page_ends': [['test_page_ends.c'], [declare_dependency(compile_args: expects_traces)]],
   'instructions': [['test_instructions.c', 'native.c'], []],
 }
