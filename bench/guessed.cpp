@@ -94,9 +94,9 @@ void bench_nan()
             fill(a, arrays);
             std::memcpy(a + next_random(&rng) % n * size, &nan, sizeof nan);
         };
-        race = against_glibc(race, compare_by_difference<double>);
-        race.contenders.pop_back(); // 1.0.0 gives another result
-        table.add(size == 8 ? "double" : "16-byte record", race);
+        // 1.0.0 gives another result.
+        table.add(size == 8 ? "double" : "16-byte record",
+                  against_glibc(race, compare_by_difference<double>, false));
     }
 }
 

@@ -225,7 +225,7 @@ void bench_merges()
 {
     Table table("The merges alone");
     const auto add = [&](const std::string &name, const Race &race, Compare compare) {
-        table.add(name, against_glibc(race, compare, sort_by_merges));
+        table.add(name, against_glibc(race, compare));
     };
     for (size_t n : {4, 16, 100, 1000, 10000, 1000000}) {
         add("pointer to int", int_pointers(n), compare_pointed_to);
@@ -243,7 +243,7 @@ void bench_costly()
     use_english_collation();
     Table table("The merges alone: costly and branching comparators, and element sizes");
     const auto add = [&](const std::string &name, const Race &race, Compare compare) {
-        table.add(name, against_glibc(race, compare, sort_by_merges));
+        table.add(name, against_glibc(race, compare));
     };
     for (size_t n : {16, 1000, 100000}) {
         add("strcoll", in_short_rounds(word_pointers(n)), collate_words);

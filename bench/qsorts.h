@@ -22,11 +22,18 @@ inline Contender by_qsort(const char *name, const Race &race, Qsort *sort, Compa
     return contender(name, race, [=](char *a) { sort(a, n, size, compare); });
 }
 
-inline Race against_glibc(Race race, Compare compare, Qsort *ours = snqsort)
+// Ours runs from its shared library: a call from there to a comparator is harder to predict.
+inline Race against_glibc(Race race, Compare compare, bool with_release = true)
 {
+    Qsort *const ours = from_build("SNQSORT_LIBRARY", snqsort, "snqsort");
+    if (!ours)
+        fail("SNQSORT_LIBRARY must name a build of libsnqsort.so");
     race.contenders = {by_qsort("snqsort", race, ours, compare),
-                       by_qsort("glibc", race, qsort, compare),
-                       by_qsort("1.0.0", race, released(snqsort, "snqsort"), compare)};
+                       by_qsort("glibc", race, qsort, compare)};
+    if (with_release)
+        race.contenders.push_back(by_qsort("1.0.0", race, released(snqsort, "snqsort"), compare));
+    if (Qsort *const other = from_build("SNQSORT_PEER", snqsort, "snqsort"))
+        race.contenders.push_back(by_qsort("another build", race, other, compare));
     return race;
 }
 

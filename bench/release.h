@@ -1,14 +1,25 @@
-// Version 1.0.0 as a peer. ./dev bench builds it from the history, and names it in SNQSORT_RELEASE.
+// Builds of the library that race from their shared objects. A variable names each.
 #pragma once
+
+#include "race.h"
 
 #include <cstdlib>
 #include <dlfcn.h>
 #include <string>
 
-// Its function of that name, or null where there is no such build.
-template <typename Function> Function *released(Function *, const std::string &name)
+// That build's function of that name, or null if the variable is not set or it has none.
+template <typename Function>
+Function *from_build(const char *variable, Function *, const std::string &name)
 {
-    static const char *const path = std::getenv("SNQSORT_RELEASE");
-    static void *const library = path ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : nullptr;
+    const char *const path = std::getenv(variable);
+    void *const library = path ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : nullptr;
+    if (path && !library)
+        fail(dlerror());
     return library ? reinterpret_cast<Function *>(dlsym(library, name.c_str())) : nullptr;
+}
+
+// Version 1.0.0, which ./dev bench builds from the history.
+template <typename Function> Function *released(Function *function, const std::string &name)
+{
+    return from_build("SNQSORT_RELEASE", function, name);
 }

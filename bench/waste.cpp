@@ -4,7 +4,6 @@
 #include "sections.h"
 
 #include <clocale>
-#include <cstdlib>
 
 namespace
 {
@@ -67,34 +66,16 @@ Race race_for(const Kind &kind, const Shape &shape, size_t n)
     return race;
 }
 
-// Ours runs from its shared library: a call from there to a comparator is harder to predict.
-Qsort *sort_named_by(const char *variable)
-{
-    const char *path = std::getenv(variable);
-    void *library = path ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : nullptr;
-    if (path && !library)
-        fail(dlerror());
-    return library ? reinterpret_cast<Qsort *>(dlsym(library, "snqsort")) : nullptr;
-}
-
 void print_table(const char *title)
 {
-    Qsort *const ours = sort_named_by("SNQSORT_LIBRARY"), *const other =
-                                                              sort_named_by("SNQSORT_PEER");
-    if (!ours)
-        fail("SNQSORT_LIBRARY must name a build of libsnqsort.so");
     if (!std::setlocale(LC_COLLATE, "en_US.UTF-8"))
         fail("the locale en_US.UTF-8 is missing");
     Table table(title);
     for (const Kind &kind : kinds())
         for (const Shape &shape : shapes)
-            for (size_t n : {4, 12, 40, 150, 512, 2000, 8000, 30000}) {
-                Race race = race_for(kind, shape, n);
-                race.contenders = {by_qsort("snqsort", race, ours, kind.compare),
-                                   by_qsort("glibc", race, qsort, kind.compare),
-                                   by_qsort("another build", race, other, kind.compare)};
-                table.add(std::string(kind.name) + ": " + shape.name, race);
-            }
+            for (size_t n : {4, 12, 40, 150, 512, 2000, 8000, 30000})
+                table.add(std::string(kind.name) + ": " + shape.name,
+                          against_glibc(race_for(kind, shape, n), kind.compare, false));
 }
 
 } // namespace
@@ -106,6 +87,5 @@ void bench_waste()
 
 void bench_waste_merges()
 {
-    setenv("SNQSORT_INFER", "0", 1);
     print_table("Wasted effort, by the merges alone");
 }
