@@ -94,9 +94,8 @@ void bench_nan()
             fill(a, arrays);
             std::memcpy(a + next_random(&rng) % n * size, &nan, sizeof nan);
         };
-        // 1.0.0 gives another result.
         table.add(size == 8 ? "double" : "16-byte record",
-                  against_glibc(race, compare_by_difference<double>, false));
+                  against_glibc(race, compare_by_difference<double>));
     }
 }
 

@@ -37,6 +37,7 @@ tables = executable(
     'long_text.cpp',
     'main.cpp',
     'pointers.cpp',
+    'proved.cpp',
     'typed.cpp',
     'waste.cpp',
     'waste_kinds.cpp',

@@ -1,4 +1,5 @@
 // Sorts whose keys lie behind pointers and indices: traced, and by the merges alone.
+#include "handles.h"
 #include "qsorts.h"
 #include "sections.h"
 
@@ -9,28 +10,9 @@
 namespace
 {
 
-// What the elements refer to. Each round of a race writes it anew.
-std::vector<int> keys;
-std::vector<std::array<char, 16>> words;
-
-int compare_pointed_to(const void *a, const void *b)
-{
-    return compare_by_difference<int>(load<int *>(a), load<int *>(b));
-}
-
 int compare_pointed_to_with_if(const void *a, const void *b)
 {
     return compare_with_if<int>(load<int *>(a), load<int *>(b));
-}
-
-int compare_indexed(const void *a, const void *b)
-{
-    return compare_by_difference<int>(&keys[load<unsigned>(a)], &keys[load<unsigned>(b)]);
-}
-
-int compare_words(const void *a, const void *b)
-{
-    return std::strcmp(load<char *>(a), load<char *>(b));
 }
 
 int collate_words(const void *a, const void *b)
@@ -45,42 +27,6 @@ int compare_slowly(const void *a, const void *b)
     for (int i = 0; i < 90; i++)
         work = scramble(work);
     return compare_pointed_to(a, b) + (work == 1);
-}
-
-template <typename Handle, typename Make> Race handles(size_t n, Make make)
-{
-    return {n, sizeof(Handle), [=](char *at, size_t arrays) {
-                keys.resize(arrays * n);
-                words.resize(arrays * n);
-                for (size_t i = 0; i < arrays * n; i++) {
-                    const Handle handle = make(i);
-                    std::memcpy(at + i * sizeof handle, &handle, sizeof handle);
-                }
-            }};
-}
-
-Race int_pointers(size_t n, enum pattern pattern = RANDOM)
-{
-    return handles<int *>(n,
-                          [=](size_t i) { return &(keys[i] = key_for<int>(pattern, i % n, n)); });
-}
-
-Race indices(size_t n)
-{
-    return handles<unsigned>(n, [=](size_t i) {
-        keys[i] = key_for<int>(RANDOM, i, n);
-        return unsigned(i);
-    });
-}
-
-// Each word comes about `copies` times.
-Race word_pointers(size_t n, size_t copies = 1)
-{
-    return handles<char *>(n, [=](size_t i) {
-        const uint64_t random = next_random(&rng);
-        spell(words[i].data(), copies == 1 ? random : scramble(i / n * n + random % (n / copies)));
-        return words[i].data();
-    });
 }
 
 Race path_pointers(size_t n)

@@ -23,15 +23,25 @@ inline Contender by_qsort(const char *name, const Race &race, Qsort *sort, Compa
 }
 
 // Ours runs from its shared library: a call from there to a comparator is harder to predict.
-inline Race against_glibc(Race race, Compare compare, bool with_release = true)
+inline Qsort *our_qsort()
 {
     Qsort *const ours = from_build("SNQSORT_LIBRARY", snqsort, "snqsort");
     if (!ours)
         fail("SNQSORT_LIBRARY must name a build of libsnqsort.so");
-    race.contenders = {by_qsort("snqsort", race, ours, compare),
+    return ours;
+}
+
+inline Qsort *previous_qsort()
+{
+    return from_build("SNQSORT_PREVIOUS", snqsort, "snqsort");
+}
+
+inline Race against_glibc(Race race, Compare compare, bool with_release = true)
+{
+    race.contenders = {by_qsort("snqsort", race, our_qsort(), compare),
                        by_qsort("glibc", race, qsort, compare)};
     if (with_release)
-        race.contenders.push_back(by_qsort("1.0.0", race, released(snqsort, "snqsort"), compare));
+        race.contenders.push_back(by_qsort("1.1.0", race, previous_qsort(), compare));
     if (Qsort *const other = from_build("SNQSORT_PEER", snqsort, "snqsort"))
         race.contenders.push_back(by_qsort("another build", race, other, compare));
     return race;

@@ -24,7 +24,9 @@ WASTE = ["waste", "waste-merges"]
 TABLES: dict[str, list[dict[str, str]]] = {
     name: BEST_TIER for name in [
         "inside", "inside-short", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
-        "patterns", "trace-cost", "scaling", "scratch", "cold", "long-text", "waste"]} | {
+        "patterns", "trace-cost", "scaling", "scratch", "cold", "long-text", "waste",
+        "beside-typed", "short-numbers", "short-others", "long", "median-filters",
+        "many-comparators"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
     "typed": ALL_TIERS, "select": ALL_TIERS, "16-bits": VECTOR_TIERS, "records": ALL_TIERS,
     "parallel": ALL_TIERS, "typed-patterns": BEST_TIER, "family": BEST_TIER,

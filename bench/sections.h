@@ -26,6 +26,13 @@ void bench_scaling();
 void bench_cold();
 void bench_scratch();
 
+void bench_beside_typed();
+void bench_short_numbers();
+void bench_short_others();
+void bench_long();
+void bench_median_filters();
+void bench_many_comparators();
+
 void bench_long_text();
 void bench_waste();
 void bench_waste_merges();

@@ -25,7 +25,7 @@ static bool is_believable(const struct snq_call *call, const struct snq_outcome 
     enum { CONVINCING_LENGTH = 16 };
     const struct snq_field field = outcome->field;
     const size_t alignment = snq_min(field.bytes, sizeof(void *));
-    if (outcome->is_traced)
+    if (outcome->origin >= SNQ_TRACED)
         return true;
     if (call->n < CONVINCING_LENGTH)
         return false;
@@ -43,7 +43,7 @@ static void describe_field(char *words, size_t size, struct snq_field field)
              field.offset, direction(field.descending));
 }
 
-static void describe_traced(char *words, size_t size, const struct snq_trace_summary *key)
+static void describe_fetched(char *words, size_t size, const struct snq_trace_summary *key)
 {
     static const char texts[][20] = {[SNQ_MEMCMP] = "bytes by memcmp",
                                      [SNQ_STRCMP] = "text by strcmp",
@@ -52,30 +52,66 @@ static void describe_traced(char *words, size_t size, const struct snq_trace_sum
     static const char places[][32] = {"from the element", "behind a pointer or index",
                                       "behind two pointers", "behind several pointers"};
     if (!key->text_order && !key->bytes)
-        snprintf(words, size, "traced: all keys tie");
+        snprintf(words, size, "by tests on single elements");
     else
-        snprintf(words, size, "traced: %s %s, %s",
-                 key->text_order ? texts[key->text_order] : number_name(key->number, key->bytes),
+        snprintf(words, size, "%s %s, %s",
+                 key->text_order    ? texts[key->text_order]
+                 : key->is_extended ? "long double"
+                                    : number_name(key->number, key->bytes),
                  places[snq_min(key->hops, SNQ_COUNT(places) - 1)], direction(key->descending));
 }
 
 static void describe_obstacle(char *words, size_t size, const struct snq_trace_summary *trace)
 {
-    static const char obstacles[][24] = {[SNQ_TRACE_FOREIGN_CODE] = "unreadable code",
+    static const char obstacles[][36] = {[SNQ_TRACE_NOT_STOPPED] =
+                                             "a case that it could not follow",
+                                         [SNQ_TRACE_FOREIGN_CODE] = "unreadable code",
                                          [SNQ_TRACE_INSTRUCTION] = "an instruction",
                                          [SNQ_TRACE_WRITES] = "a write",
                                          [SNQ_TRACE_TOO_COMPLEX] = "its limits",
                                          [SNQ_TRACE_NO_KEY] = "the end",
-                                         [SNQ_TRACE_NO_MEMORY] = "lack of memory"};
-    if (trace->obstacle == SNQ_TRACE_NOT_STOPPED) {
-        snprintf(words, size, "no key found");
+                                         [SNQ_TRACE_NO_MEMORY] = "lack of memory",
+                                         [SNQ_TRACE_MIXED] = "arithmetic on both elements",
+                                         [SNQ_TRACE_EFFECT] = "a side effect",
+                                         [SNQ_TRACE_COLLATION] = "the locale's collation",
+                                         [SNQ_TRACE_FLOAT_MODES] = "unusual floating-point modes",
+                                         [SNQ_TRACE_RETIRED] = "a proof that was retired",
+                                         [SNQ_TRACE_MISFITS] = "a few NaNs or other exceptions"};
+    if (!trace->stopped_at) {
+        snprintf(words, size, "%s", obstacles[trace->obstacle]);
         return;
     }
     const struct snq_place place = snq_place_of(trace->stopped_at);
     const char *slash = place.module ? strrchr(place.module, '/') : NULL;
-    snprintf(words, size, "no key found: the trace gave up at %s, %.20s%s0x%" PRIxPTR,
-             obstacles[trace->obstacle], slash ? slash + 1 : "", place.module ? "+" : "",
-             place.offset);
+    snprintf(words, size, "%s, %.20s%s0x%" PRIxPTR, obstacles[trace->obstacle],
+             slash ? slash + 1 : "", place.module ? "+" : "", place.offset);
+}
+
+static void describe_key(char *words, size_t size, const struct snq_outcome *outcome)
+{
+    char key[64], obstacle[80];
+    if (outcome->path == SNQ_BY_FIELD)
+        describe_field(key, sizeof key, outcome->field);
+    else
+        describe_fetched(key, sizeof key, &outcome->trace);
+    const bool is_guessed = outcome->origin == SNQ_GUESSED;
+    const bool has_more = outcome->ties_need_more && !outcome->trace.is_extended;
+    if (outcome->origin == SNQ_PROVED) {
+        snprintf(words, size, "proved%s: %s", has_more ? " up to ties" : "", key);
+    } else if (is_guessed && !outcome->trace.obstacle) {
+        snprintf(words, size, "%s", key);
+    } else {
+        describe_obstacle(obstacle, sizeof obstacle, &outcome->trace);
+        snprintf(words, size, "%s%s; no proof: %s", is_guessed ? "" : "traced: ", key, obstacle);
+    }
+}
+
+static void describe_failure(char *words, size_t size, const struct snq_trace_summary *trace)
+{
+    char obstacle[80] = "";
+    if (trace->obstacle)
+        describe_obstacle(obstacle, sizeof obstacle, trace);
+    snprintf(words, size, "no key found%s%s", *obstacle ? ": the trace gave up at " : "", obstacle);
 }
 
 void snq_describe(char *words, size_t size, const struct snq_call *call,
@@ -92,11 +128,10 @@ void snq_describe(char *words, size_t size, const struct snq_call *call,
         [SNQ_BY_FIELD] = "a key inside the element",
     };
     if (outcome->path == SNQ_NO_KEY)
-        describe_obstacle(words, size, &outcome->trace);
-    else if (outcome->path == SNQ_BY_TRACE)
-        describe_traced(words, size, &outcome->trace);
-    else if (outcome->path == SNQ_BY_FIELD && is_believable(call, outcome))
-        describe_field(words, size, outcome->field);
+        describe_failure(words, size, &outcome->trace);
+    else if (outcome->path == SNQ_BY_TRACE ||
+             (outcome->path == SNQ_BY_FIELD && is_believable(call, outcome)))
+        describe_key(words, size, outcome);
     else
         snprintf(words, size, "%s", plain[outcome->path]);
 }

@@ -52,7 +52,7 @@ enum snq_count {
     SNQ_COUNTS
 };
 
-enum { SNQ_WORDS_SIZE = 88 };
+enum { SNQ_WORDS_SIZE = 168 };
 
 struct snq_row {
     _Atomic uint32_t identity; /* a hash of the module, offset and size; 0 while the row is free */

@@ -78,14 +78,14 @@ core_settings = {
 sources = {}
 foreach folder, names : {
   '.': ['entry', 'route'],
-  'route': ['attempt', 'budget', 'forecast'],
-  'trace': ['choices', 'code', 'evaluate', 'finding', 'habits', 'library', 'memory', 'search',
-            'trace', 'values', 'variant'],
+  'route': ['attempt', 'budget', 'direct', 'few', 'forecast'],
+  'trace': ['access', 'calls', 'code', 'compose', 'evaluate', 'graph', 'guards', 'library',
+            'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'values'],
   'guess': ['evidence', 'guess', 'likelihood'],
-  'verify': ['numbers', 'pairs', 'records', 'ties', 'trend'],
+  'verify': ['conditions', 'numbers', 'pairs', 'probation', 'records', 'ties', 'trend'],
   'records': ['records', 'top'],
   'order': ['collation', 'numbers', 'order', 'read_text', 'text', 'text_cut', 'text_split'],
-  'plan': ['table'],
+  'plan': ['archive', 'table'],
   'merge': ['in_order', 'merge', 'subset'],
   'typed': ['dispatch', 'family', 'numbers', 'parallel', 'team'],
   'base': ['cpu', 'environment', 'layout', 'move', 'options', 'permute', 'scratch', 'shift',
@@ -104,10 +104,11 @@ foreach folder, list : sources
   parts += folder == 'trace' ? {} : {folder.replace('.', 'entry'): [list, []]}
 endforeach
 if has_tracer
-  # More inlining would only enlarge the frames of code that runs once a sort.
-  less_inlining = get_option('optimization') in ['0', 'plain'] ? [] : ['-O2']
+  # More inlining would only enlarge the frames of code that seldom runs.
+  less_inlining = get_option('optimization') == '0' ? [] : ['-Os']
+  less_inlining += cc.get_supported_arguments('-fconserve-stack')
   parts += {'trace': [tracer_sources + sources['trace'], less_inlining]}
-  parts += {'replay': [files('trace/replay.c'), []]}
+  parts += {'replay': [files('trace/fetch.c', 'trace/recall.c', 'trace/replay.c'), []]}
 endif
 
 foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}

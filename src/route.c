@@ -12,7 +12,6 @@
 #include "route.h"
 
 #include "base/move.h"
-#include "base/options.h"
 #include "guess/guess.h"
 #include "route/attempt.h"
 
@@ -22,15 +21,26 @@ struct route {
     struct snq_outcome *outcome;
     size_t disorder_at;
     struct snq_field field; /* of the last plan that did not fail */
-    enum snq_origin origin;
+    bool is_traced;         /* that plan is */
 };
 
 /* What the attempts on a subtree leave for its merges, and for the attempts on its halves. */
 struct lead {
     struct snq_merge_advice advice;
     struct snq_field field;
-    bool nans_refute;
+    bool is_traced, nans_refute;
 };
+
+/* Verification could miss a contradiction, so it counts only if the code shows none. */
+static SNQ_NOINLINE bool may_verify(const struct snq_call *call, struct snq_outcome *outcome)
+{
+    struct snq_trace_request request = {
+        {call, .n = call->n}, .payers = call->n, .only_screens = true};
+    struct snq_plan plan;
+    const enum snq_certainty certainty = snq_trace(&request, &plan);
+    outcome->is_verified = certainty != SNQ_CERTAIN || plan.ties == SNQ_TIES_NEED_MORE;
+    return certainty == SNQ_UNFOLLOWED || certainty >= SNQ_LIKELY;
+}
 
 static bool is_presorted(struct route *route)
 {
@@ -38,8 +48,12 @@ static bool is_presorted(struct route *route)
     struct snq_stretch *stretch = &route->attempts.budget.stretch;
     if (call->n < SNQ_SCAN_MIN)
         return false;
-    const bool whole_only = !snq_has_use_for_part(call, route->attempts.budget.entry);
+    const bool whole_only = !snq_has_use_for_part(&route->attempts.budget, call);
     *stretch = snq_find_stretch(&route->attempts.inquiry, whole_only, &route->disorder_at);
+    if (stretch->is_verified && !stretch->is_uniform && snq_may_trace() &&
+        !may_verify(call, route->outcome))
+        *stretch = (struct snq_stretch){stretch->has_repeats ? 0 : stretch->length,
+                                        .falls = stretch->falls};
     if (stretch->length < call->n || !stretch->is_verified)
         return false;
     if (stretch->falls)
@@ -56,8 +70,11 @@ SNQ_INLINE enum snq_verdict try_plan(struct route *route, const struct snq_plan 
         allowed == SNQ_AGREED ? snq_attempt(&route->attempts, plan) : allowed;
     if (!snq_is_failure(verdict)) {
         route->outcome->field = route->field = snq_field_in(plan, route->call);
-        route->origin = plan->key.origin;
-        route->outcome->is_traced = plan->key.origin == SNQ_TRACED;
+        route->outcome->origin = plan->key.origin;
+        route->outcome->is_verified = route->attempts.budget.stretch.is_verified ||
+                                      plan->key.origin != SNQ_PROVED ||
+                                      route->attempts.has_verified;
+        route->outcome->ties_need_more = plan->ties == SNQ_TIES_NEED_MORE;
         route->outcome->path = route->field.bytes ? SNQ_BY_FIELD : SNQ_BY_TRACE;
     }
     return verdict;
@@ -82,29 +99,37 @@ static enum snq_verdict try_remembered(struct route *route)
     return verdict == SNQ_REFUTED && entry->sorts_to_skip ? SNQ_UNCONFIRMED : verdict;
 }
 
-/* Returns SNQ_REFUTED if a guess may still help. */
+/* Returns SNQ_REFUTED if the code shows neither a key nor a contradiction, so that a guess may. */
 static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
 {
     const struct snq_call *call = route->call;
     struct snq_budget *budget = &route->attempts.budget;
-    struct snq_trace_request request = {.elements = {.call = call, .n = call->n}};
+    struct snq_trace_request request = {{call, .n = call->n}, .payers = call->n};
     struct snq_plan plan;
-    const bool found = snq_trace(&request, &plan);
+    const enum snq_certainty certainty = snq_trace(&request, &plan);
+    plan.record = request.record;
     route->outcome->trace = request.summary;
-    budget->took_a_pass |= request.has_room;
-    if (!found)
-        return request.summary.obstacle == SNQ_TRACE_NO_MEMORY ? SNQ_NO_ROOM : SNQ_REFUTED;
-    const enum snq_verdict verdict =
-        try_plan(route, &plan, snq_pay_for(budget, call, &plan.key, request.runs));
+    route->is_traced = certainty != SNQ_UNFOLLOWED;
+    budget->took_a_pass |= request.took_a_pass;
+    if (request.has_traced)
+        budget->finding = snq_last_finding(call);
+    if (certainty == SNQ_UNTRACED)
+        return request.summary.obstacle == SNQ_TRACE_NO_MEMORY ? SNQ_NO_ROOM : SNQ_UNCONFIRMED;
+    if (certainty == SNQ_NO_ORDER) {
+        route->outcome->path = request.has_nans ? SNQ_MANY_NANS : SNQ_CONTRADICTED;
+        return SNQ_UNCONFIRMED;
+    }
+    route->outcome->path = certainty == SNQ_FEW_MISFITS ? SNQ_BY_TRACE : SNQ_NO_KEY;
+    if (certainty < SNQ_LIKELY)
+        return certainty == SNQ_FEW_MISFITS ? SNQ_FEW_NANS : SNQ_REFUTED;
+    const enum snq_verdict verdict = try_plan(route, &plan, snq_pay_for(budget, call, &plan));
     /* A sound comparator can refute text, as strcoll may. So can one that never says "less", on
      * records that are too large to be swapped for a second question. */
     const struct snq_refutation *why = route->attempts.inquiry.why;
     if (verdict == SNQ_REFUTED && plan.key.text.order == SNQ_NOT_TEXT &&
         !(call->size > SNQ_MAX_MOVED_SIZE && why->first && why->tied))
         route->outcome->path = SNQ_CONTRADICTED;
-    /* A guess could correct a field's sign, but it cannot reach a key that lies elsewhere. */
-    return verdict == SNQ_REFUTED && !snq_is_field(&plan.key, call->base) ? SNQ_UNCONFIRMED
-                                                                          : verdict;
+    return verdict == SNQ_REFUTED ? SNQ_UNCONFIRMED : verdict;
 }
 
 static SNQ_NOINLINE enum snq_verdict try_guessed(struct route *route)
@@ -118,9 +143,25 @@ static SNQ_NOINLINE enum snq_verdict try_guessed(struct route *route)
     enum snq_verdict verdict = SNQ_REFUTED;
     for (struct snq_plan plan; verdict == SNQ_REFUTED && snq_guess(&evidence, &plan);) {
         inquiry->why = &evidence.refutations[evidence.refutation_count];
-        verdict = try_plan(route, &plan, snq_pay_for(&route->attempts.budget, call, &plan.key, 0));
+        verdict = try_plan(route, &plan, snq_pay_for(&route->attempts.budget, call, &plan));
     }
     inquiry->why = outer;
+    return verdict;
+}
+
+SNQ_INLINE enum snq_verdict try_fields(struct route *route)
+{
+    const struct snq_call *call = route->call;
+    struct snq_budget *budget = &route->attempts.budget;
+    enum snq_verdict verdict =
+        budget->entry.bytes && !snq_is_long(call) ? try_remembered(route) : SNQ_REFUTED;
+    if (verdict != SNQ_REFUTED || (verdict = snq_allow_guess(budget, call)) != SNQ_AGREED)
+        return verdict;
+    route->outcome->path = SNQ_NO_KEY;
+    verdict = try_guessed(route);
+    if (!snq_is_failure(verdict))
+        snq_remember_field(&budget->entry, route->field);
+    snq_note_result(budget, &route->attempts.inquiry, verdict);
     return verdict;
 }
 
@@ -129,47 +170,38 @@ static enum snq_verdict try_plans(struct route *route)
 {
     const struct snq_call *call = route->call;
     struct snq_budget *budget = &route->attempts.budget;
-    struct snq_entry *entry = &budget->entry;
-    *entry = snq_entry_for(call);
+    budget->entry = snq_entry_for(call);
+    budget->finding = snq_may_trace() ? snq_last_finding(call) : NULL;
     if (is_presorted(route))
         return SNQ_AGREED;
-    if (entry->losses)
+    if (budget->entry.losses)
         route->outcome->path = SNQ_NO_KEY;
-    if (entry->sorts_to_skip) {
-        snq_note_wait(call, *entry);
+    if (budget->entry.sorts_to_skip) {
+        snq_note_wait(call, budget->entry);
         return SNQ_UNCONFIRMED;
     }
-
-    enum snq_verdict verdict =
-        entry->bytes && !snq_is_long(call) ? try_remembered(route) : SNQ_REFUTED;
-    if (verdict != SNQ_REFUTED)
-        return verdict;
-
-    const struct snq_allowance allowance = snq_allowance_for(budget, call);
-    if (!allowance.traces && !allowance.guesses)
-        return allowance.merges_are_cheap ? SNQ_NOT_WORTH_IT : SNQ_UNCONFIRMED;
-    route->outcome->path = SNQ_NO_KEY;
-    if (entry->habit == SNQ_HABIT_UNKNOWN && snq_option(SNQ_OPTION_TRACE))
-        entry->habit = snq_habit_of(call) & 3U;
-    if (allowance.traces)
+    enum snq_verdict verdict = snq_may_trace() ? snq_allow_trace(budget, call) : SNQ_REFUTED;
+    if (verdict == SNQ_AGREED)
         verdict = try_traced(route);
-    if (verdict == SNQ_REFUTED && allowance.guesses)
-        verdict = try_guessed(route);
-
-    if (!snq_is_failure(verdict))
-        snq_remember_field(entry, route->field, route->origin);
-    snq_note_result(budget, &route->attempts.inquiry, verdict);
+    else if (verdict != SNQ_REFUTED)
+        return verdict;
+    if (verdict == SNQ_REFUTED)
+        return try_fields(route);
+    if (budget->took_a_pass || !snq_is_failure(verdict))
+        snq_note_result(budget, &route->attempts.inquiry, verdict);
     return verdict;
 }
 
 static enum snq_verdict try_lead(struct route *route, const struct lead *lead)
 {
     const struct snq_call *call = route->call;
+    if (lead->is_traced)
+        return try_traced(route);
     const struct snq_plan plan = snq_plan_of(call, route->field = lead->field, SNQ_GUESSED);
     if (!snq_known_field_pays(&route->attempts.budget, call, &plan))
         return SNQ_NOT_WORTH_IT;
     if (lead->nans_refute && snq_count_nans(call, lead->field, 1))
-        return call->n >= SNQ_ELEMENTS_PER_NAN ? SNQ_FEW_NANS : SNQ_UNCONFIRMED;
+        return call->n >= SNQ_ELEMENTS_PER_MISFIT ? SNQ_FEW_NANS : SNQ_UNCONFIRMED;
     return try_plan(route, &plan, SNQ_AGREED);
 }
 
@@ -183,13 +215,30 @@ static SNQ_NOINLINE enum snq_verdict try_subtree(const struct snq_call *call,
     route.attempts.inquiry = (struct snq_inquiry){.call = call, .why = &why};
     route.attempts.budget.forecast = (struct snq_forecast){SNQ_WHOLE, SNQ_WHOLE};
     const enum snq_verdict verdict = above ? try_lead(&route, above) : try_plans(&route);
-    *own = (struct lead){{route.attempts.budget.stretch, route.attempts.budget.entry.habit},
+    const struct snq_finding *finding = route.attempts.budget.finding;
+    *own = (struct lead){{route.attempts.budget.stretch, finding ? finding->habit : SNQ_NO_HABIT},
                          route.field,
+                         route.is_traced,
                          verdict == SNQ_FEW_NANS};
     return verdict;
 }
 
+static void sort_subtree(const struct snq_call *call, const struct lead *above,
+                         struct snq_outcome *outcome);
+
 /* Any subtree of the merges may be sorted by a plan. That bounds scratch, and confines a NaN. */
+static SNQ_NOINLINE void sort_halves(const struct snq_call *call, const struct lead *lead,
+                                     struct snq_outcome *outcome)
+{
+    for (int second = 0; second < 2; second++) {
+        const struct snq_call half = snq_half_of(call, second);
+        struct snq_outcome own = {0};
+        sort_subtree(&half, lead->field.bytes || lead->is_traced ? lead : NULL, &own);
+        outcome->is_verified |= own.is_verified;
+    }
+    snq_merge_halves(call);
+}
+
 static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct lead *above,
                                       struct snq_outcome *outcome)
 {
@@ -201,11 +250,7 @@ static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct 
     const bool halves_may_fit = verdict == SNQ_NO_ROOM && own.field.bytes && snq_lay_out_copy(call);
     if ((verdict == SNQ_FEW_NANS || halves_may_fit) && call->n >= SPLIT_MIN &&
         call->size <= SNQ_MAX_MOVED_SIZE) {
-        for (int second = 0; second < 2; second++) {
-            const struct snq_call half = snq_half_of(call, second);
-            sort_subtree(&half, own.field.bytes ? &own : NULL, &(struct snq_outcome){0});
-        }
-        snq_merge_halves(call);
+        sort_halves(call, &own, outcome);
         return;
     }
     if (!snq_is_failure(verdict))

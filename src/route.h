@@ -24,7 +24,9 @@ enum snq_path {
 struct snq_outcome {
     enum snq_path path;
     struct snq_field field;         /* for SNQ_BY_FIELD */
-    bool is_traced;                 /* that field is no mere guess */
+    enum snq_origin origin;         /* of the key */
+    bool ties_need_more;            /* than that key, if it is proved */
+    bool is_verified;               /* some of the order rests on verification */
     struct snq_trace_summary trace; /* for SNQ_BY_TRACE; for SNQ_NO_KEY, where it gave up */
 };
 

@@ -19,7 +19,8 @@ support = declare_dependency(
   ),
   include_directories: 'support',
   link_args: [
-    '-Wl,--wrap=malloc,--wrap=free,--wrap=pthread_create,--wrap=snq_cost_of_merges',
+    '-Wl,--wrap=malloc,--wrap=free,--wrap=pthread_create',
+    '-Wl,--wrap=snq_cost_of_merges,--wrap=snq_save_for_trace',
     '-Wl,-z,now',
   ],
   dependencies: [cmocka, core_dep, dependency('threads'), cc.find_library('m')],
@@ -34,7 +35,7 @@ programs = {
   'networks': [['test_networks.c'], [], false],
   'guards': [['test_guards.c'], ['-DWORD_BITS=32'], false],
   'merges': [['test_merges.c'], [], true],
-  'sloppy': [['test_sloppy.c'], [], true],
+  'sloppy': [['test_sloppy.c'], [expects_traces], true],
   'writes': [['test_writes.c'], [], true],
   'verification': [['test_verification.c'], [], false],
   'records': [['test_records.c'], [], false],

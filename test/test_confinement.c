@@ -51,6 +51,13 @@ static int by_keys_in_turn(const void *a, const void *b, void *unused)
     return strcmp(p->text, q->text);
 }
 
+/* Its guards need a replay, even in a short sort. */
+static int by_leading_bytes_with_zero_last(const void *a, const void *b, void *unused)
+{
+    const int x = *(const uint8_t *)a, y = *(const uint8_t *)b;
+    return !x || !y ? !x - !y : x - y;
+}
+
 static int by_leading_bytes(const void *a, const void *b, void *size)
 {
     const unsigned x = *(size_t *)size < 4 ? *(const uint8_t *)a : *(const snq_any32 *)a;
@@ -112,15 +119,19 @@ static void sorts_keep_to_their_stack_limits(void **state)
     size_t deepest[COUNT(limits)] = {0};
     for (size_t i = 0; i < COUNT(sizes) * 6; i++) {
         const size_t size = sizes[i / 6];
+        keys_always_pay = i % 2;
         snq_forget_plans();
         for (size_t n = 2; n * size <= 2000000 && n <= N; n += 1 + n * (n < 1024 ? 1 : 9) / 3) {
             fill_measured(n, size, i % 2 ? RANDOM : TWENTY_VALUES, i % 6 / 2 == 1 && size >= 8);
+            if (i % 6 == 1 && n % 2)
+                measured.compare = by_leading_bytes_with_zero_last;
             heap.refuse_from = i % 6 == 5;
             size_t *record = &deepest[n < 8 ? 0 : 1 + snq_may_use_heap(n, size)];
             *record = snq_max(*record, stack_of_sort());
             heap.refuse_from = 0;
         }
     }
+    keys_always_pay = false;
     print_message("stack: %zu, %zu and %zu bytes\n", deepest[0], deepest[1], deepest[2]);
     for (size_t i = 0; i < COUNT(limits); i++)
         assert_true(deepest[i] <= limits[i]);

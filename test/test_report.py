@@ -23,11 +23,12 @@ class Rows(InTemporaryFolder):
     def test_name_the_comparator_and_its_key(self):
         done = run(LAUNCHER, "--report", SUBJECT)
         self.assertEqual(done.stdout, run(SUBJECT).stdout)
-        self.assertRegex(done.stderr, r"by_value +1 +10000 +32 +double at offset 24, ascending +\d")
+        self.assertRegex(done.stderr, r"by_value +1 +10000 +32 +(proved: )?double at offset 24, ascending +\d")
         share = float(re.search(r"qsort took ([\d.]+)% of the run", done.stderr)[1])
         self.assertTrue(0 < share <= 100)
         if TRACES:
-            self.assertIn("traced: uint32 behind a pointer or index, ascending", done.stderr)
+            self.assertIn("proved: uint32 behind a pointer or index, ascending", done.stderr)
+            self.assertIn("proved: double at offset 24", done.stderr)
 
     def test_say_why_a_sort_was_merged(self):
         self.assertIn("keys are turned off", report(SUBJECT, SNQSORT_INFER="0"))

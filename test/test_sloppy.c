@@ -1,4 +1,5 @@
 /* Promise 1 for comparators that define no order, and promise 4 for those that toss a coin. */
+#include "base/options.h"
 #include "harness.h"
 #include "plan/table.h"
 #include "sloppy.h"
@@ -53,11 +54,17 @@ static void medians_among_nans_are_glibcs(void **state)
     assert_true((many[499] + many[500]) / 2 == 61);
 }
 
+/* Without a trace, about one sort in 10,000 contradicts a key only where verification does not ask.
+ */
+static bool relies_on_guesses(void)
+{
+    return keys_are_on() && !(EXPECTS_TRACES && snq_option(SNQ_OPTION_TRACE));
+}
+
 static void every_flaw_gives_glibcs_bytes(void **state)
 {
     size_t sorts = 0;
-    /* About one sort in 10,000 contradicts a key only where verification does not ask. */
-    assert_in_range(count_sloppy_differences(100000, &rng, &sorts), 0, keys_are_on() ? 4 : 0);
+    assert_in_range(count_sloppy_differences(100000, &rng, &sorts), 0, relies_on_guesses() ? 4 : 0);
     assert_true(sorts > 5000);
 }
 

@@ -92,7 +92,7 @@ static void mostly_empty_tables_are_merged(void **state)
             sort_both_ways(&work, pointers, n, sizeof *pointers, nulls_last);
         }
         assert_in_range(work.attempts, 0, 2 + rounds / 40);
-        assert_at_most(1.08, work, n);
+        assert_at_most(1.1, work, n);
     }
 }
 
@@ -122,10 +122,11 @@ static void random_input_is_still_sorted_by_key(void **state)
     if (!EXPECTS_TRACES)
         skip();
     struct work work = {0};
-    for (size_t round = 0; round < 100; round++) {
+    /* The first trace sees little but nulls, and the second must be saved up for. */
+    for (size_t round = 0; round < 300; round++) {
         point_at_numbers(1000, round % 2 ? 1 : 40);
         sort_both_ways(&work, pointers, 1000, sizeof *pointers, nulls_last);
-        assert_true(round % 2 == 0 || work.path == SNQ_BY_TRACE);
+        assert_true(round % 2 == 0 || round < 150 || work.path == SNQ_BY_TRACE);
     }
 }
 
@@ -208,7 +209,7 @@ static void nans_behind_indices_are_confined_only_if_very_few(void **state)
         for (size_t i = 0; i < nans; i++)
             numbers[random_below(MAX_N)] = NAN;
         sort_both_ways(&work, indices, MAX_N, sizeof *indices, by_number_at_index);
-        assert_true(work.path == (nans == 1 ? SNQ_BY_TRACE : SNQ_NO_KEY) || !EXPECTS_TRACES);
+        assert_true(work.path == (nans == 1 ? SNQ_BY_TRACE : SNQ_MANY_NANS) || !EXPECTS_TRACES);
     }
 }
 

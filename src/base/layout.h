@@ -7,35 +7,32 @@
  *  * merges            |        |                  | output of a merge             |            |
  *  * merges by address |        | addresses        | output of a merge             |            |
  *  * bare numbers      |        |                  | the input, to go back to      |            |
- *  * trace             |        | fetched numbers  | texts: 8n    | lengths: 8n    | recipes    |
+ *    guards alone      |        |                  |                               | lanes      |
+ *  * trace             |        | fetched numbers  | texts: 8n    | lengths: 8n    |            |
  *  * order by a field  |        | words            |                               |            |
  *    order, fetched    |        | words            | texts and lengths, or low bits|            |
  *    verify            |        | words            | a group of ties being merged  |            |
- *    trace of a group  |        | words            | values | lengths | workspace  | recipes    |
+ *    trace of a group  |        | words            | values: 8n   | lengths: 8n    |            |
  *    move              |        | words            | elements on their way         |            |
  *  * typed records     | a plan | words            | elements on their way         |            |
  *                      +--------+------------------+-------------------------------+------------+
  *
- * A short sort has all its parts in the stack block, and so cannot trace. That block also serves as
+ * A short sort has all its parts in the stack block, and so cannot fetch. That block also serves as
  * the spare wherever it is larger than what the heap has left.
  */
 #pragma once
 
 #include "base/call.h"
 
-/* What the trace of a group needs of the spare, besides room for values. */
-enum { SNQ_WORKSPACE_WORDS = 304 };
-
 struct snq_needs {
     size_t head_size, words, best_spare, least_spare;
-    size_t welcome_extra; /* bytes of spare, on top of either */
 };
 
 /* Each returns false for lack of memory. */
 bool snq_lay_out(struct snq_scratch *scratch, struct snq_needs needs);
 bool snq_lay_out_addresses(const struct snq_call *call);
 bool snq_lay_out_order(const struct snq_call *call);
-bool snq_lay_out_trace(const struct snq_call *call);
+bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each);
 
 /* A spare of the array's size. Even on failure there is some spare, which the merges can use. */
 SNQ_INLINE bool snq_lay_out_copy(const struct snq_call *call)
@@ -47,17 +44,16 @@ SNQ_INLINE bool snq_lay_out_copy(const struct snq_call *call)
     return fits;
 }
 
-/* The first three hold an entry for each of the call's elements. Any is null if it does not fit. */
+/* Each holds an entry for each of the call's elements. Any is null if it does not fit. */
 struct snq_trace_parts {
     uint64_t *numbers, *texts, *lengths;
-    void *workspace;
 };
 
 /* Within the present layout. The trace of a group must leave the words alone. */
 struct snq_trace_parts snq_parts_for_trace(const struct snq_call *call, bool is_group);
 
-/* It has SNQ_STACK_SCRATCH bytes. */
-SNQ_INLINE void *snq_part_for_recipes(struct snq_scratch *scratch)
+/* For a short sort that has laid out nothing yet. It has SNQ_STACK_SCRATCH bytes. */
+SNQ_INLINE uint64_t *snq_part_for_lanes(struct snq_scratch *scratch)
 {
-    return scratch->stack;
+    return (uint64_t *)scratch->stack;
 }

@@ -13,11 +13,12 @@ struct snq_stretch {
     bool falls;
     /* It counts as sorted. Otherwise the merges only spare the calls that have been made. */
     bool is_verified;
+    bool has_repeats; /* the answers about those went unheeded, so it is of use only if verified */
+    bool is_uniform;  /* it has nothing but repeats, so no comparator could change it */
 };
 
 /* What a comparator's code shows. With the last two, calls in glibc's order are the quickest. */
 enum snq_habit {
-    SNQ_HABIT_UNKNOWN,
     SNQ_NO_HABIT,
     SNQ_BRANCHES, /* on the order, so it mispredicts whatever the merges do */
     /* Such as a cache. It stores, or it reads a global and cannot be followed to its end. */
@@ -68,7 +69,7 @@ SNQ_INLINE unsigned snq_sign_of(int answer)
  * Sorts words that are in input order by the call's merges, as they fall on those elements alone.
  * Returns the signs of the answers; or 0, with the words lost, if a merge outgrows the spare.
  */
-unsigned snq_merge_subset(const struct snq_subset *subset);
+unsigned snq_merge_subset(const struct snq_subset *subset, uint64_t *spare, size_t spare_words);
 
 /*
  * Makes the calls that merging would make if some short subsets were in order. They lie side by

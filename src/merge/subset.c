@@ -8,6 +8,8 @@
 struct subset_job {
     struct snq_call call;
     uint64_t index_mask;
+    uint64_t *spare;
+    size_t spare_words;
     unsigned signs;
 };
 
@@ -30,9 +32,9 @@ SNQ_INLINE bool merge(struct subset_job *job, uint64_t *out, uint64_t *right, co
     while (!right_goes_first(job, *out, *right))
         if (++out == right)
             return true;
-    if ((size_t)(right - out) > job->call.scratch->spare_size / sizeof *out)
+    if ((size_t)(right - out) > job->spare_words)
         return false;
-    uint64_t *left = (uint64_t *)job->call.scratch->spare, *left_end = left;
+    uint64_t *left = job->spare, *left_end = left;
     for (const uint64_t *word = out; word < right; word++)
         *left_end++ = *word;
     *out++ = *right++;
@@ -83,9 +85,9 @@ SNQ_INLINE bool sort(struct subset_job *job, uint64_t *words, size_t n, size_t s
     return true;
 }
 
-unsigned snq_merge_subset(const struct snq_subset *subset)
+unsigned snq_merge_subset(const struct snq_subset *subset, uint64_t *spare, size_t spare_words)
 {
     const struct snq_call *call = subset->call;
-    struct subset_job job = {*call, subset->index_mask, 0};
+    struct subset_job job = {*call, subset->index_mask, spare, spare_words, 0};
     return sort(&job, subset->words, subset->n, 0, call->n) ? job.signs : 0;
 }

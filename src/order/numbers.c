@@ -51,6 +51,11 @@ struct snq_range snq_read_ordinals(const struct snq_key *key, uint64_t *ordinals
     return pass_over(key, (struct pass){.use = STORE}, ordinals, n);
 }
 
+struct snq_range snq_measure_ordinals(const struct snq_key *key, size_t n)
+{
+    return pass_over(key, (struct pass){.use = MEASURE}, NULL, n);
+}
+
 const struct snq_plan *snq_append_ordinals(const struct snq_ordering *ordering, unsigned word_bits,
                                            struct snq_range *range, uint64_t *ordinals, size_t n)
 {
@@ -62,8 +67,7 @@ const struct snq_plan *snq_append_ordinals(const struct snq_ordering *ordering, 
         const unsigned used = snq_bit_width(range->greatest - range->least) + index_bits;
         if (used >= 2 * index_bits + SPARSE_BITS || used >= word_bits)
             break;
-        const struct snq_range own =
-            pass_over(&next->key, (struct pass){.use = MEASURE}, ordinals, n);
+        const struct snq_range own = snq_measure_ordinals(&next->key, n);
         const unsigned bits = snq_bit_width(own.greatest - own.least),
                        room = (unsigned)snq_min(bits, word_bits - used);
         pass_over(&next->key, (struct pass){APPEND, own.least, bits - room, room}, ordinals, n);

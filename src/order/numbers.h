@@ -10,6 +10,7 @@ SNQ_INLINE void snq_widen(struct snq_range *range, uint64_t ordinal)
 }
 
 struct snq_range snq_read_ordinals(const struct snq_key *key, uint64_t *ordinals, size_t n);
+struct snq_range snq_measure_ordinals(const struct snq_key *key, size_t n);
 
 /*
  * Fills the room that short ordinals leave with those of the next keys, while the elements can

@@ -104,9 +104,10 @@ static SNQ_NOINLINE enum snq_split split(const struct sorter *sorter, struct cur
         if (result == SNQ_SPLIT)
             return result;
         *cursor = (struct cursor){.plan = cursor->plan->if_tied};
-        SNQ_ASSERT(result == SNQ_ALL_TIE || !cursor->plan);
-        if (result == SNQ_LEFT_TO_COMPARATOR)
+        if (result == SNQ_LEFT_TO_COMPARATOR) {
+            cursor->plan = NULL;
             return result;
+        }
     }
     return SNQ_ALL_TIE;
 }

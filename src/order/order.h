@@ -50,6 +50,16 @@ SNQ_INLINE size_t snq_group_end(uint64_t index_mask, const uint64_t *words, size
     return at;
 }
 
+/* Whether a proved plan leaves the order within a word's group open. */
+SNQ_INLINE bool snq_needs_more(const struct snq_plan *plan, const struct snq_subset *elements,
+                               uint64_t word)
+{
+    const uint64_t *words = elements->words, mask = elements->index_mask;
+    return plan->ties == SNQ_TIES_NEED_MORE || snq_is_unfinished(word) ||
+           (plan->first_group_is_ranked && snq_same_prefix(mask, word, words[0])) ||
+           (plan->last_group_is_ranked && snq_same_prefix(mask, word, words[elements->n - 1]));
+}
+
 /* Fills `words` with the order of elements 0 to n - 1. */
 void snq_order_all(const struct snq_ordering *ordering, uint64_t *words, size_t n);
 
@@ -67,9 +77,9 @@ struct snq_rough_order {
 };
 
 /*
- * Orders a call's elements, or a group of them, by a plan of one key. Unless the order is exact,
- * snq_finish_order must follow for every group. Verification does that as it visits the elements,
- * which spares each a cache miss.
+ * Orders a call's elements, or a group of them, by a plan of one key, or of a text and its length.
+ * Unless the order is exact, snq_finish_order must follow for every group. Verification does that
+ * as it visits the elements, which spares each a cache miss.
  */
 void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *elements,
                        bool is_group, struct snq_rough_order *order);

@@ -62,7 +62,7 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
     const uint64_t mask = round.index_mask;
     const struct snq_span first = snq_span_of(&key, words[0] & mask);
     const size_t from = depth->agreed, earliest = from + depth->read;
-    const size_t sure = key.origin == SNQ_TRACED ? 1 : SNQ_CHUNK;
+    const size_t sure = key.origin >= SNQ_TRACED ? 1 : SNQ_CHUNK;
     size_t common = bound, checked = 1, at = 0;
     uint64_t wasted = 0;
     for (size_t trusted = SAMPLED_TEXTS, done = 0; done < n; trusted = n) {
@@ -124,7 +124,7 @@ static void set_missing_apart(const struct snq_text_round *round, uint64_t *word
 enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_text_depth *depth,
                                uint64_t *words, size_t n)
 {
-    const bool is_traced = round->key->origin == SNQ_TRACED;
+    const bool is_traced = round->key->origin >= SNQ_TRACED;
     if (round->key->text.has_missing && !depth->started) {
         set_missing_apart(round, words, n);
         depth->started = true;

@@ -25,6 +25,7 @@ enum snq_origin {
     SNQ_DECLARED, /* by the caller of a typed sort, so it needs no verification */
     SNQ_GUESSED,  /* it fits a sample, and may be only the leading part of the comparator's */
     SNQ_TRACED,   /* the comparator's code compares it whole. Such text may lack a terminator. */
+    SNQ_PROVED,   /* likewise, and the code does nothing else wherever two keys differ */
 };
 
 /* Element i's value is at base + i * stride + field.offset: in the array, or in fetched copies. */
@@ -36,10 +37,20 @@ struct snq_key {
     uint8_t origin; /* enum snq_origin */
 };
 
+/* What the comparator is proved to do with elements whose keys tie. */
+enum snq_ties { SNQ_TIES_KEEP_ORDER, SNQ_TIES_REVERSE, SNQ_TIES_NEED_MORE };
+
+struct snq_archived;
+
 struct snq_plan {
     struct snq_key key;
     /* The keys for its ties, or null. qsort seeks them only for groups that need them. */
     const struct snq_plan *if_tied;
+    /* The rest is for a proved key. */
+    const struct snq_archived *record; /* null if it is not remembered */
+    uint8_t ties;                      /* enum snq_ties */
+    /* These groups hold elements that have a rank in place of a key, such as null pointers. */
+    bool first_group_is_ranked, last_group_is_ranked;
 };
 
 SNQ_INLINE struct snq_key snq_key_of(const void *base, size_t size, struct snq_field field)

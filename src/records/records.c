@@ -62,7 +62,7 @@ static bool prepare(struct workspace *space, const void *base, size_t n, size_t 
         key_count == 1 ? &space->only_key : (struct snq_plan *)space->scratch.bytes;
     for (size_t i = 0; i < key_count; i++)
         plan[i] = (struct snq_plan){declared(base, size, keys[i]),
-                                    i + 1 < key_count ? &plan[i + 1] : NULL};
+                                    .if_tied = i + 1 < key_count ? &plan[i + 1] : NULL};
     space->ordering = (struct snq_ordering){key_count ? plan : NULL, snq_index_mask(n)};
     return true;
 }

@@ -9,7 +9,8 @@ struct snq_attempts {
     struct snq_budget budget;
     /* The field that has served other groups of ties at each level, or none. */
     struct snq_field further[SNQ_MAX_FURTHER_KEYS];
-    unsigned shared_guesses, failed_traces; /* for those groups */
+    unsigned shared_guesses, traces; /* for those groups */
+    bool has_verified;               /* for the report */
 };
 
 /* The plan has one key: a field, or values that a trace has just fetched into the scratch. */

@@ -1,29 +1,30 @@
 #include "route/budget.h"
 
-#include "base/options.h"
 #include "guess/guess.h"
 
 enum {
     /* Shorter sorts would spend over 3% on a search, and use a remembered plan instead. */
     LONG_SORT = 4096,
-    /* The first trace may find a key that does not pay, so it must be a small part of the sort. */
-    FIRST_TRACE_MARGIN = 3,
     /* After this many losses, 31 sorts in 32 make no attempt, which keeps their cost under 3%. */
     MAX_LOSSES = 6,
     /* An entry counts elements in eights, the length of the shortest sort that gets here. */
     ELEMENT_UNIT = SNQ_FEW,
     LONGEST_WAIT = ((1 << SNQ_ELEMENT_BITS) - 1) * ELEMENT_UNIT,
     COST_UNIT = 4,
-    /* Of each run of a trace, and of setting it up; for all elements together. */
-    RUN_COST = 650,
+    /* A shorter sort does not repay a replay of guards. */
+    GUARDED_MIN = 20,
+    /* Of setting up a guess, for all elements together. */
+    GUESS_SETUP = 3900,
     /* A shorter sort would be slowed down if all threads wrote to one entry. */
     COUNTED_MIN = 128,
 };
 
-bool snq_has_use_for_part(const struct snq_call *call, struct snq_entry entry)
+bool snq_has_use_for_part(const struct snq_budget *budget, const struct snq_call *call)
 {
+    const struct snq_entry entry = budget->entry;
     /* A scan changes both arguments in each call, and so misses a comparator's cache twice. */
-    if (entry.habit == SNQ_MAY_KEEP_STATE && call->n <= 2 * (size_t)SNQ_VERIFIED_PART_MIN)
+    if (budget->finding && budget->finding->habit == SNQ_MAY_KEEP_STATE &&
+        call->n <= 2 * (size_t)SNQ_VERIFIED_PART_MIN)
         return false;
     /* Bare numbers are sorted again faster than a new tail is merged into them. */
     return call->n < SNQ_TRACE_MIN || !snq_may_be_number(call->size) || snq_holds_pointers(call) ||
@@ -77,7 +78,7 @@ bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call
     if (call->n < SNQ_SCAN_MIN)
         return false;
     budget->forecast = snq_forecast_by_field(call, plan->key.field, budget->stretch);
-    return snq_cost_of_key(call, &plan->key, budget->forecast) <=
+    return snq_cost_of_key(call, plan, budget->forecast) <=
            snq_cost_of_merges(budget->forecast, call->n, SNQ_NOT_TEXT);
 }
 
@@ -87,67 +88,58 @@ bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call
            snq_forecast_by_asking(call, budget->stretch).disorder >= SNQ_WHOLE / 2;
 }
 
-/* A trace needs more stack than a sort without heap may use. */
-static bool may_trace(const struct snq_call *call)
+enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_call *call)
 {
-    return snq_can_trace() && snq_may_use_heap(call->n, call->size) && snq_option(SNQ_OPTION_TRACE);
-}
-
-/* Whether n elements are likely to repay a key of that cost, and its trace so many times over. */
-static bool repay_trace(const struct snq_budget *budget, size_t n, unsigned key_cost,
-                        unsigned times)
-{
-    const struct snq_entry entry = budget->entry;
-    const enum snq_text_order kind = entry.key_is_collated ? SNQ_STRCOLL
-                                     : entry.key_is_text   ? SNQ_STRCMP
-                                                           : SNQ_NOT_TEXT;
-    return (uint64_t)n * snq_cost_of_merges(budget->forecast, n, kind) >=
-           (uint64_t)n * key_cost + times * (snq_max(entry.trace_runs, 1) + 1) * RUN_COST;
-}
-
-bool snq_group_repays_trace(const struct snq_budget *budget, const struct snq_call *call, size_t n)
-{
-    return n >= SNQ_TRACE_GROUP_MIN && may_trace(call) &&
-           repay_trace(budget, n, SNQ_FETCHED_COST, 1);
-}
-
-struct snq_allowance snq_allowance_for(struct snq_budget *budget, const struct snq_call *call)
-{
-    const struct snq_entry entry = budget->entry;
-    const bool is_due = search_is_due(call, entry);
-    const struct snq_allowance allowance = {
-        .traces = (is_due || entry.losses <= 1) && call->n >= SNQ_TRACE_MIN && may_trace(call),
-        /* A guess cannot reach a key that is known to lie outside the element. */
-        .guesses = is_due && (!entry.key_cost || snq_is_long(call))};
-    if (!allowance.traces && !allowance.guesses) {
-        if (!entry.key_cost || entry.losses)
-            snq_note_wait(call, entry);
-        return allowance;
+    const struct snq_finding *finding = budget->finding;
+    if (finding && finding->certainty < SNQ_LIKELY) /* to look that up again costs little */
+        return SNQ_AGREED;
+    const bool is_proved = finding && finding->certainty == SNQ_CERTAIN;
+    if (finding && snq_is_inside(finding) && !snq_is_long(call) &&
+        (call->n >= GUARDED_MIN || !finding->has_guards)) {
+        struct snq_plan plan =
+            snq_plan_of(call, snq_field_found(finding), is_proved ? SNQ_PROVED : SNQ_TRACED);
+        plan.ties = finding->ties;
+        return snq_known_field_pays(budget, call, &plan) ? SNQ_AGREED : SNQ_NOT_WORTH_IT;
     }
+    if (call->n < SNQ_TRACE_MIN || !snq_may_use_heap(call->n, call->size))
+        return SNQ_UNCONFIRMED;
+    /* An unknown key is taken for a cheap one. */
+    const unsigned cost = budget->entry.key_cost ? budget->entry.key_cost * (unsigned)COST_UNIT
+                          : !finding && snq_holds_pointers(call) ? SNQ_FETCHED_COST
+                                                                 : SNQ_NUMBER_COST;
     budget->forecast = snq_forecast_by_asking(call, budget->stretch);
-    if (entry.key_cost)
-        return repay_trace(budget, call->n, entry.key_cost * COST_UNIT, 1)
-                   ? allowance
-                   : (struct snq_allowance){.merges_are_cheap = true};
-    /* The key is unknown, so take it for a cheap one. Sorts that have waited pay together. */
-    const unsigned cost = snq_holds_pointers(call) ? SNQ_FETCHED_COST : SNQ_NUMBER_COST;
-    if ((is_due && entry.merged) || repay_trace(budget, call->n, cost, FIRST_TRACE_MARGIN))
-        return allowance;
+    return snq_cost_of_merges(budget->forecast, call->n,
+                              finding ? finding->summary.text_order : SNQ_NOT_TEXT) >= cost
+               ? SNQ_AGREED
+               : SNQ_NOT_WORTH_IT;
+}
+
+enum snq_verdict snq_allow_guess(struct snq_budget *budget, const struct snq_call *call)
+{
+    const struct snq_entry entry = budget->entry;
+    enum snq_verdict verdict = SNQ_UNCONFIRMED;
+    if (search_is_due(call, entry)) {
+        budget->forecast = snq_forecast_by_asking(call, budget->stretch);
+        const unsigned cost = snq_holds_pointers(call) ? SNQ_FETCHED_COST : SNQ_NUMBER_COST;
+        /* Sorts that have waited pay together. */
+        if (entry.merged || snq_cost_of_merges(budget->forecast, call->n, SNQ_NOT_TEXT) >=
+                                cost + GUESS_SETUP / call->n)
+            return SNQ_AGREED;
+        verdict = SNQ_NOT_WORTH_IT;
+    }
     snq_note_wait(call, entry);
-    return (struct snq_allowance){.merges_are_cheap = true};
+    return verdict;
 }
 
 enum snq_verdict snq_pay_for(struct snq_budget *budget, const struct snq_call *call,
-                             const struct snq_key *key, unsigned trace_runs)
+                             const struct snq_plan *plan)
 {
-    const unsigned cost = snq_cost_of_key(call, key, budget->forecast);
+    const struct snq_key *key = &plan->key;
+    const unsigned cost = snq_cost_of_key(call, plan, budget->forecast);
     const unsigned merges = snq_cost_of_merges(budget->forecast, call->n, key->text.order);
     /* Later sorts learn the price even if this one does not pay it. */
     budget->entry.key_cost =
         SNQ_AT_MOST(snq_is_field(key, call->base) ? 0 : cost / COST_UNIT, SNQ_COST_BITS);
-    budget->entry.key_is_text = key->text.order != SNQ_NOT_TEXT;
-    budget->entry.key_is_collated = key->text.order == SNQ_STRCOLL;
-    budget->entry.trace_runs = SNQ_AT_MOST(trace_runs, SNQ_RUN_BITS);
     /* Attempts after a failed one share a budget of half the merges. */
     if (budget->spent && budget->spent + cost > merges / 2)
         return SNQ_UNCONFIRMED;

@@ -1,13 +1,15 @@
 /* Promise 11: which steps of the route an array can pay for. See docs/architecture.md. */
 #pragma once
 
+#include "base/options.h"
 #include "plan/table.h"
 #include "route/forecast.h"
 #include "trace/trace.h"
 #include "verify/verify.h"
 
 struct snq_budget {
-    struct snq_entry entry; /* the comparator's, in the table of plans */
+    struct snq_entry entry;            /* the comparator's, in the table of plans */
+    const struct snq_finding *finding; /* the last on its code, or null */
     struct snq_stretch stretch;
     struct snq_forecast forecast;
     bool took_a_pass; /* some attempt has gone through all the elements */
@@ -18,7 +20,7 @@ struct snq_budget {
 enum { SNQ_SCAN_MIN = 32 };
 
 /* Whether a stretch that ends before the array does is likely to repay its scan. */
-bool snq_has_use_for_part(const struct snq_call *call, struct snq_entry entry);
+bool snq_has_use_for_part(const struct snq_budget *budget, const struct snq_call *call);
 
 /* Counts a sort that goes to the merges without an attempt. */
 void snq_note_wait(const struct snq_call *call, struct snq_entry entry);
@@ -33,19 +35,21 @@ bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call
 /* A remembered field may be in order because it was the last sort's key, and is not this one's. */
 bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call *call);
 
-struct snq_allowance {
-    bool traces, guesses;
-    bool merges_are_cheap; /* if neither; otherwise the sort is too short, or waits after a loss */
-};
+SNQ_INLINE bool snq_may_trace(void)
+{
+    return snq_can_trace() && snq_option(SNQ_OPTION_TRACE);
+}
 
-/* How this sort may search. It makes the forecast, and counts a sort that may not. */
-struct snq_allowance snq_allowance_for(struct snq_budget *budget, const struct snq_call *call);
+/*
+ * These two make the forecast. Each returns SNQ_AGREED if the step is likely to pay, and
+ * SNQ_NOT_WORTH_IT if the merges are cheap. Otherwise the sort is too short, or waits after a loss.
+ */
+enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_call *call);
+enum snq_verdict snq_allow_guess(struct snq_budget *budget, const struct snq_call *call);
 
 /* For a key that a search has just found. Returns SNQ_AGREED if it may be attempted. */
 enum snq_verdict snq_pay_for(struct snq_budget *budget, const struct snq_call *call,
-                             const struct snq_key *key, unsigned trace_runs);
-
-bool snq_group_repays_trace(const struct snq_budget *budget, const struct snq_call *call, size_t n);
+                             const struct snq_plan *plan);
 
 SNQ_INLINE bool snq_is_failure(enum snq_verdict verdict)
 {

@@ -17,6 +17,7 @@ enum {
     KEY_SETUP = 100,
     RECORD_COST = 5,
     BYTES_MOVED_PER_UNIT = 12,
+    VERIFYING_COST = 2,
     TIE_COST = 14,
     TEXT_ROUND = 18,
     /* Beyond the cache, each level of merges behind pointers waits for memory again. */
@@ -227,9 +228,10 @@ static unsigned cost_of_text(const struct snq_call *call, const struct snq_key *
                                                           : cost);
 }
 
-unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_key *key,
+unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *plan,
                          struct snq_forecast forecast)
 {
+    const struct snq_key *key = &plan->key;
     /* Any key beats the merges of random input, so there a sample of texts would be wasted. */
     const bool is_random = forecast.disorder * forecast.unsorted >= SNQ_WHOLE * SNQ_WHOLE * 3 / 4;
     if (key->text.order != SNQ_NOT_TEXT)
@@ -238,6 +240,12 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_key *key,
     const bool is_field = snq_is_field(key, call->base);
     if (is_field && key->field.bytes == call->size)
         return SNQ_NUMBER_COST + setup;
+    const unsigned usual =
+        setup + (is_field ? RECORD_COST + (unsigned)snq_min(call->size, 64) / BYTES_MOVED_PER_UNIT
+                          : SNQ_FETCHED_COST);
+    if (key->origin == SNQ_PROVED && plan->ties != SNQ_TIES_NEED_MORE &&
+        !plan->first_group_is_ranked && !plan->last_group_is_ranked)
+        return usual - VERIFYING_COST;
     /* Equal keys are all but always equal bytes. */
     const struct sample sample = sample_of(call->n);
     const unsigned bytes = (unsigned)snq_min(key->field.bytes, 8);
@@ -246,7 +254,5 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_key *key,
         const char *at = snq_row(key, i * sample.stride) + key->field.offset;
         tied += snq_load_native(at, bytes) == snq_load_native(at + key->stride, bytes);
     }
-    return setup + TIE_COST * tied / (unsigned)sample.count +
-           (is_field ? RECORD_COST + (unsigned)snq_min(call->size, 64) / BYTES_MOVED_PER_UNIT
-                     : SNQ_FETCHED_COST);
+    return usual + TIE_COST * tied / (unsigned)sample.count;
 }

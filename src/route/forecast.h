@@ -29,7 +29,7 @@ struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct sn
 unsigned snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_text_order kind);
 
 /* Fetching, ordering, verifying and moving. The key's values must be at hand. */
-unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_key *key,
+unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *plan,
                          struct snq_forecast forecast);
 
 /* The cheapest keys: bare numbers, and any that must be fetched. */

@@ -1,6 +1,7 @@
 #include "trace/code.h"
 
 #include <dlfcn.h>
+#include <gnu/libc-version.h>
 #include <link.h>
 #include <string.h>
 #include <sys/auxv.h>
@@ -25,7 +26,7 @@ static struct segments segments_of(const struct dl_find_object *object)
                              header->e_phnum};
 }
 
-struct snq_code snq_code_around(uintptr_t address)
+static struct snq_code segment_around(uintptr_t address, unsigned flags)
 {
     struct dl_find_object object;
     if (_dl_find_object((void *)snq_at_address(address), &object) != 0)
@@ -34,10 +35,29 @@ struct snq_code snq_code_around(uintptr_t address)
     for (size_t i = 0; i < segments.count; i++) {
         const ElfW(Phdr) *segment = &segments.headers[i];
         const struct snq_code code = {object.dlfo_link_map->l_addr + segment->p_vaddr,
-                                      segment->p_filesz};
-        if (segment->p_type == PT_LOAD && (segment->p_flags & PF_R) && (segment->p_flags & PF_X) &&
+                                      segment->p_memsz};
+        if (segment->p_type == PT_LOAD && (segment->p_flags & flags) == flags &&
             address - code.start < code.size)
             return code;
     }
     return (struct snq_code){0};
+}
+
+struct snq_code snq_code_around(uintptr_t address)
+{
+    return segment_around(address, PF_R | PF_X);
+}
+
+bool snq_is_static(uintptr_t address, size_t bytes)
+{
+    const struct snq_code segment = segment_around(address, PF_R);
+    return segment.size > 0 && segment.start + segment.size - address >= bytes;
+}
+
+bool snq_is_in_libc(uintptr_t address)
+{
+    struct dl_find_object object, libc;
+    return _dl_find_object((void *)snq_at_address(address), &object) == 0 &&
+           _dl_find_object((void *)gnu_get_libc_version(), &libc) == 0 &&
+           object.dlfo_link_map == libc.dlfo_link_map;
 }

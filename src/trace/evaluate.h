@@ -57,6 +57,24 @@ SNQ_INLINE uint64_t snq_rotated(uint64_t bits, uint64_t count, unsigned width)
     return by ? bits << by | bits >> (8 * width - by) : bits;
 }
 
+/*
+ * An x86 long double has a sign, 15 bits of exponent, an integer bit and 63 bits of fraction. The
+ * high key is the exponent and 48 bits of the fraction, the low key the rest; both have the sign.
+ */
+SNQ_INLINE uint64_t snq_extended_key(uint64_t significand, uint64_t top, bool is_high)
+{
+    enum { LOW_BITS = 15, INFINITE = 0x7fff };
+    const uint64_t fraction = significand & INT64_MAX, exponent = top & INFINITE;
+    const uint64_t minus = -(top >> 15 & 1);
+    if (!is_high)
+        return ((fraction & ((1 << LOW_BITS) - 1)) ^ minus) - minus;
+    if (SNQ_UNLIKELY((exponent != 0) != significand >> 63))
+        return SNQ_EXTENDED_MALFORMED;
+    if (SNQ_UNLIKELY(exponent == INFINITE && fraction))
+        return SNQ_EXTENDED_NAN;
+    return ((exponent << 48 | fraction >> LOW_BITS) ^ minus) - minus;
+}
+
 /* `operation` repeats the step's, so that a loop can pass it as a constant. */
 SNQ_INLINE uint64_t snq_evaluate(enum snq_operation operation, const struct snq_step *step,
                                  uint64_t a, uint64_t b)
@@ -88,8 +106,9 @@ SNQ_INLINE uint64_t snq_evaluate(enum snq_operation operation, const struct snq_
         return __builtin_bswap64(a) >> (64 - 8 * width);
     case SNQ_EXTEND_SIGN:
         return (uint64_t)snq_signed(a, step->detail) & mask;
-    case SNQ_COMPARE:
-        return (snq_relation_of(a, b, step->number, width) & step->detail) != 0;
+    case SNQ_EXTENDED_HIGH:
+    case SNQ_EXTENDED_LOW:
+        return snq_extended_key(a, b, operation == SNQ_EXTENDED_HIGH);
     default:
         return snq_evaluate_float(operation, step, a, b);
     }

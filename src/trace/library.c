@@ -1,7 +1,5 @@
 #include "trace/library.h"
 
-#include "order/collation.h"
-
 #include <string.h>
 #include <strings.h>
 
@@ -25,9 +23,11 @@ enum snq_function snq_function_at(uint64_t address)
 uint64_t snq_call_function(enum snq_function function, uint64_t a, uint64_t b, uint64_t length)
 {
     const char *first = snq_at_address(a), *second = snq_at_address(b);
-    switch (function) {
-    case SNQ_CALL_STRLEN:
+    if (function == SNQ_CALL_STRLEN)
         return strlen(first);
+    if (a == b) /* no comparison with another text need reach the end of this one */
+        return 0;
+    switch (function) {
     case SNQ_CALL_STRCMP:
         return (uint32_t)strcmp(first, second);
     case SNQ_CALL_STRCASECMP:
@@ -47,7 +47,7 @@ enum snq_text_order snq_order_of(enum snq_function function)
 {
     switch (function) {
     case SNQ_CALL_STRCOLL:
-        return snq_collation_is_plain() ? SNQ_STRCMP : SNQ_STRCOLL;
+        return SNQ_STRCOLL;
     case SNQ_CALL_STRCASECMP:
     case SNQ_CALL_STRNCASECMP:
         return SNQ_STRCASECMP;

@@ -1,66 +1,48 @@
 /*
- * Runs recipes on other elements. Each element gets the very loads that the comparator would make
- * on the pivot and it, in their order, and none beyond a guard that it fails.
+ * Runs a proof's recipes on other elements. Each element gets loads that the comparator would make
+ * on the witness and it, in their order, and none beyond a guard that it fails.
  */
 #pragma once
 
-#include "trace/run.h"
+#include "trace/proof.h"
 
 enum {
     SNQ_LANES = 32, /* elements at a time, so that their cache misses overlap */
-    SNQ_PLACES = 7, /* for the results in use at once, and the constant */
-    SNQ_MAX_VARIANTS = 6,
-    SNQ_MAX_RECIPE_STEPS = 48,
+    SNQ_MAX_WRITTEN = 4,
 };
-
-/* What a variant yields for its elements. Without a key, it knows only their side of the pivot. */
-enum snq_yield { SNQ_BEFORE_PIVOT, SNQ_WITH_PIVOT, SNQ_AFTER_PIVOT, SNQ_KEY };
-
-/* The steps for the elements that take one way through the comparator. */
-struct snq_variant {
-    uint64_t length;
-    uint8_t first_step, step_count;
-    uint8_t yield;
-    bool is_number;            /* it yields a key, and nothing is read through that */
-    uint8_t key_at, length_at; /* among the replay's results; the length may be SNQ_CONSTANT */
-};
-
-struct snq_recipes {
-    struct snq_step steps[SNQ_MAX_RECIPE_STEPS];
-    struct snq_variant variants[SNQ_MAX_VARIANTS];
-    uint8_t step_count, variant_count;
-    /* Where the comparator stores. A replay would find stale values there. */
-    uint8_t written_count;
-    uint64_t written[SNQ_MAX_GLOBAL_STORES];
-};
-
-/*
- * Adds a variant of the guards among a run's first `step_count` steps, and of what they, the key
- * and the length need. `key_at` and `length_at` come in as steps. Returns false for lack of room.
- */
-bool snq_add_variant(struct snq_recipes *recipes, const struct snq_run *run, size_t step_count,
-                     struct snq_variant variant);
 
 /* The elements that have passed every guard so far, and their results. */
 struct snq_lanes {
-    uint64_t results[SNQ_PLACES][SNQ_LANES];
+    uint64_t *results; /* `width` for each place */
+    size_t width;      /* up to SNQ_LANES */
     uint32_t indices[SNQ_LANES];
     size_t count;
     unsigned places_used;
     uint32_t *dropped; /* where the next one to fail goes */
 };
 
-struct snq_fetch {
-    struct snq_lanes *lanes;
-    const char *base;
-    size_t size;
-    uint64_t *values, *lengths; /* by index; either may be null */
-    uint64_t keyless[SNQ_KEY];  /* the value for each side of the pivot */
+SNQ_INLINE uint64_t *snq_results_at(const struct snq_lanes *lanes, size_t place)
+{
+    return lanes->results + place * lanes->width;
+}
+
+/* What holds for one whole sort. */
+struct snq_replay {
+    const struct snq_proof *proof;
+    const struct snq_call *call;
+    uint64_t witnessed[SNQ_MAX_WITNESSED];
+    /* Where the comparator stores. A replay would find stale values there. */
+    uint64_t written[SNQ_MAX_WRITTEN];
+    size_t written_count;
 };
 
-/*
- * Fetches for the elements that fit a variant from `first_variant` on. Those that fit none are left
- * at the front of `indices`, and counted.
- */
-size_t snq_replay(const struct snq_recipes *recipes, size_t first_variant,
-                  const struct snq_fetch *fetch, uint32_t *indices, size_t count);
+/* For a preamble that needs no elements. Returns whether its facts hold, and what it yields. */
+bool snq_replay_facts(struct snq_replay *replay, uint64_t *yielded);
+
+/* For any other. Returns whether two of those elements pass it. Their indices are overwritten. */
+bool snq_replay_preamble(struct snq_replay *replay, struct snq_lanes *lanes, uint32_t *indices,
+                         size_t count);
+
+/* The elements that fit end up in the lanes. The others are left at the front of `indices`. */
+void snq_replay(struct snq_replay *replay, const struct snq_recipe *recipe, struct snq_lanes *lanes,
+                uint32_t *indices, size_t count);

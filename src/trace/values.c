@@ -1,34 +1,25 @@
-/* Arithmetic on a run's values, which adds a step wherever the element has a part in it. */
+/*
+ * Arithmetic on a run's values, which adds a step wherever an element or a fact has a part in it.
+ * Compilers spell the two sides of a comparison differently, so each step gets one normal form.
+ */
 #include "trace/run.h"
 
-struct snq_value snq_start_run(struct snq_run *run, const char *element)
+void snq_start_run(struct snq_run *run, uint32_t script)
 {
-    run->step_count = 1;
-    run->meeting_count = run->store_count = run->global_stores = run->decision = run->obstacle = 0;
-    run->has_mixed_order = run->has_mixed_equality = false;
-    run->has_read_globals = run->has_jumped_on_order = false;
-    run->hashes[SNQ_CONSTANT] = 0;
-    run->code = (struct snq_code){0};
-    run->steps[SNQ_CONSTANT] = (struct snq_step){.width = 8};
-    const struct snq_step address = {.operation = SNQ_ELEMENT, .width = 8};
-    return (struct snq_value){(uintptr_t)element, 8, snq_add_step(run, address), false, 0};
+    run->script = script;
+    run->forks = run->meeting_count = run->store_count = run->obstacle = 0;
+    run->mixes[1] = (struct snq_mix){.kind = SNQ_OPAQUE, .width = 8};
+    run->mix_count = 2;
+    run->has_effect = run->has_refined = run->is_far = false;
+    run->reads[0] = run->reads[1] = run->guarded_to[0] = run->guarded_to[1] = 0;
+    memset(run->loaded, 0, sizeof run->loaded);
 }
 
-uint8_t snq_add_step(struct snq_run *run, struct snq_step step)
+struct snq_value snq_root(struct snq_run *run, enum snq_operation operation, uint64_t bits,
+                          enum snq_side side)
 {
-    /* Unoptimised code does much twice, and a value is known again only by its step. */
-    for (uint8_t i = (uint8_t)(snq_max(step.left, step.right) + 1); i < run->step_count; i++)
-        if (memcmp(&run->steps[i], &step, sizeof step) == 0)
-            return i;
-    if (run->step_count == SNQ_MAX_STEPS)
-        return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).step;
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    const uint64_t own = (uint64_t)step.operation << 16 | (uint64_t)step.width << 8 | step.detail;
-    const uint64_t operands = (uint64_t)run->hashes[step.left] << 16 | run->hashes[step.right];
-    run->hashes[run->step_count] =
-        (uint16_t)(((step.constant * odd + own) * odd + operands) * odd >> 48);
-    run->steps[run->step_count] = step;
-    return run->step_count++;
+    const struct snq_step root = {.operation = (uint8_t)operation, .width = 8};
+    return (struct snq_value){bits, 8, snq_add_step(run, root), (uint8_t)side, false};
 }
 
 /* Whether the low bytes of the result depend on the low bytes of the operands alone. */
@@ -37,11 +28,9 @@ static bool works_bytewise(enum snq_operation operation)
     return operation >= SNQ_ADD && operation <= SNQ_SHIFT_LEFT;
 }
 
-static unsigned operand_width(const struct snq_step *step)
+static bool commutes(enum snq_operation operation)
 {
-    const bool converts =
-        step->operation >= SNQ_EXTEND_SIGN && step->operation <= SNQ_INTEGER_FROM_FLOAT;
-    return converts ? step->detail : step->width;
+    return operation >= SNQ_ADD && operation <= SNQ_XOR && operation != SNQ_SUBTRACT;
 }
 
 /* Whether a constant leaves no say to the other operand's bytes from `known` up. */
@@ -54,35 +43,98 @@ static bool masks_rest(const struct snq_step *step, struct snq_value mask, unsig
             (step->operation == SNQ_OR && !(~mask.bits & rest)));
 }
 
+/* Takes a constant that was last added off an address, and returns it. */
+static uint64_t take_offset(const struct snq_run *run, struct snq_value *value)
+{
+    const struct snq_step *step = snq_step_at(run, value->step);
+    if (step->operation != SNQ_ADD || step->width < 8 || step->right)
+        return 0;
+    value->step = step->left;
+    value->bits -= step->constant;
+    return step->constant;
+}
+
+static uint8_t step_for(struct snq_run *run, struct snq_step step, struct snq_value a,
+                        struct snq_value b)
+{
+    const bool swaps = commutes(step.operation) && a.step < b.step;
+    step.left = swaps ? b.step : a.step;
+    step.right = swaps ? a.step : b.step;
+    step.constant = (!a.step ? a.bits : !b.step ? b.bits : 0) & snq_width_mask(step.width);
+    return snq_add_step(run, step);
+}
+
+/* Constants gather in one last step. A fact that chooses a column of the element is settled. */
+static uint8_t step_for_address(struct snq_run *run, struct snq_value a, struct snq_value b)
+{
+    const struct snq_step sum = {.operation = SNQ_ADD, .width = 8};
+    uint64_t offset = take_offset(run, &a) + take_offset(run, &b);
+    if (b.side || !a.step) {
+        const struct snq_value first = a;
+        a = b;
+        b = first;
+    }
+    if (!b.step || (!b.side && snq_step_at(run, a.step)->operation == SNQ_ELEMENT))
+        offset += snq_settle(run, b, 8);
+    else
+        a.step = step_for(run, sum, a, b);
+    return offset ? step_for(run, sum, a, snq_constant(offset)) : a.step;
+}
+
+static bool cancels(const struct snq_step *step, struct snq_value a, struct snq_value b)
+{
+    const bool are_same = a.step && a.step == b.step && a.side == b.side && a.side != SNQ_BOTH;
+    const bool has_zero = (!a.step && !a.bits) || (!b.step && !b.bits);
+    const bool has_ones = !b.step && !(~b.bits & snq_width_mask(step->width));
+    return (has_ones && step->operation == SNQ_OR) ||
+           (are_same && (step->operation == SNQ_SUBTRACT || step->operation == SNQ_XOR)) ||
+           (has_zero && (step->operation == SNQ_MULTIPLY || step->operation == SNQ_AND));
+}
+
 struct snq_value snq_compute(struct snq_run *run, struct snq_step step, struct snq_value a,
                              struct snq_value b)
 {
+    const bool converts =
+        step.operation >= SNQ_EXTEND_SIGN && step.operation <= SNQ_INTEGER_FROM_FLOAT;
     uint8_t known = 8;
     const uint8_t least_known = a.known < b.known ? a.known : b.known;
-    if (least_known < operand_width(&step) && !masks_rest(&step, b, a.known)) {
+    if (least_known < (converts ? step.detail : step.width) && !masks_rest(&step, b, a.known)) {
         if (least_known == 0 || !works_bytewise(step.operation))
             return SNQ_UNKNOWN;
         known = step.width = least_known;
     }
+    a = a.known ? a : snq_constant(0);
+    if (step.operation >= SNQ_FLOAT_FROM_FLOAT && run->hypothesis)
+        run->hypothesis->conditions.needs_plain_modes = true;
     struct snq_value result = {snq_evaluate(step.operation, &step, a.bits, b.bits), known,
-                               SNQ_CONSTANT, a.from_pivot || b.from_pivot,
-                               a.meeting && (!b.meeting || a.meeting < b.meeting) ? a.meeting
-                                                                                  : b.meeting};
-    if (a.step || b.step) {
-        step.left = a.step;
-        step.right = b.step;
-        step.constant = !a.step ? a.bits : !b.step ? b.bits : 0;
-        result.step = snq_add_step(run, step);
+                               SNQ_CONSTANT, a.side | b.side, a.is_vague || b.is_vague};
+    if ((!a.step && !b.step) || cancels(&step, a, b))
+        return (struct snq_value){.bits = result.bits, .known = known};
+    if (result.side == SNQ_BOTH)
+        return snq_mix(run, step, a, b, result);
+    if (step.operation == SNQ_SUBTRACT && !b.step) {
+        step.operation = SNQ_ADD;
+        b.bits = -b.bits;
     }
+    result.step = step.operation == SNQ_ADD && step.width == 8 ? step_for_address(run, a, b)
+                                                               : step_for(run, step, a, b);
     return result;
+}
+
+unsigned snq_width_of(const struct snq_run *run, struct snq_value value)
+{
+    if (value.side == SNQ_BOTH)
+        return run->mixes[value.step].width;
+    return value.step ? snq_step_at(run, value.step)->width
+                      : (snq_bit_width(value.bits & snq_width_mask(value.known)) + 7) / 8;
 }
 
 struct snq_value snq_low_bytes(struct snq_run *run, struct snq_value value, unsigned width)
 {
     if (value.known < width)
-        return value;
+        return value.known || width == 8 ? value : SNQ_UNKNOWN;
     value.known = 8;
-    if (value.step && snq_result_width(&run->steps[value.step]) > width)
+    if (value.step && snq_width_of(run, value) > width)
         return snq_apply(run, SNQ_OR, width, value, snq_constant(0));
     value.bits &= snq_width_mask(width);
     return value;

@@ -6,6 +6,12 @@
 
 #include <stdatomic.h>
 
+/* The least and the greatest of some words, as unsigned ordinals. */
+struct snq_survey {
+    uint64_t least, greatest;
+    bool has_both_zeros; /* of a float */
+};
+
 /* In each function a null map stands for ascending signed integers, and costs nothing. */
 struct snq_kernel {
     void (*sort)(void *words, size_t n, const struct snq_map *map);
@@ -17,6 +23,9 @@ struct snq_kernel {
     /* Moves the words that come no later than `pivot` to the front, and counts them. */
     size_t (*partition)(void *words, size_t n, uint64_t pivot, const struct snq_map *map);
     size_t base_case_max;
+
+    /* This one needs a map. */
+    struct snq_survey (*survey)(const void *words, size_t n, const struct snq_map *map);
 };
 
 #define SNQ_DECLARE_TIER(name, ...)                                                                \

@@ -156,6 +156,25 @@ static size_t partition(void *words, size_t n, uint64_t pivot, const struct snq_
     return partition_unmapped(words, n, to_ordinal((word)pivot, map), map);
 }
 
+/* Compilers vectorise this loop. */
+static struct snq_survey survey(const void *words, size_t n, const struct snq_map *shared)
+{
+    const slot *a = words;
+    const struct snq_map map = *shared;
+    signed_word least = (signed_word)GREATEST_ORDINAL, greatest = (signed_word)LEAST_ORDINAL;
+    word has_minus = 0, has_plus = 0;
+    for (size_t i = 0; i < n; i++) {
+        const signed_word ordinal = (signed_word)to_ordinal(a[i], &map);
+        least = ordinal < least ? ordinal : least;
+        greatest = ordinal > greatest ? ordinal : greatest;
+        has_minus |= (word) - (a[i] == LEAST_ORDINAL);
+    }
+    for (size_t i = 0; i < n && has_minus; i++)
+        has_plus |= a[i] == 0;
+    return (struct snq_survey){(word)((word)least ^ LEAST_ORDINAL),
+                               (word)((word)greatest ^ LEAST_ORDINAL), has_plus};
+}
+
 const struct snq_kernel SNQ_PASTE(snq_kernel_, KERNEL_NAME) = {
-    sort, sort_ranks, base_case, partition, SMALL_SORT_MAX,
+    sort, sort_ranks, base_case, partition, SMALL_SORT_MAX, survey,
 };

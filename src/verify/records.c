@@ -81,7 +81,7 @@ static enum snq_verdict go_on(struct snq_verification *v, enum snq_verdict verdi
     while (verdict == SNQ_AGREED) {
         if (v->unbroken) {
             verdict = break_next_ties(v);
-        } else if (v->to_ask && !snq_neighbours_agree(v)) {
+        } else if (v->to_ask && v->plan->key.origin != SNQ_PROVED && !snq_neighbours_agree(v)) {
             v->inquiry->why->confirmed = (uint32_t)v->at;
             return SNQ_REFUTED;
         } else if ((v->at += v->count) + 1 < v->elements.n) {
@@ -93,6 +93,25 @@ static enum snq_verdict go_on(struct snq_verification *v, enum snq_verdict verdi
     return verdict;
 }
 
+static void start(struct snq_verification *v, const struct snq_plan *plan)
+{
+    if (v->level == 0) {
+        v->inquiry->is_traced = plan->key.origin >= SNQ_TRACED;
+        memset(v->inquiry->ties, 0, sizeof v->inquiry->ties);
+    }
+    v->plan = plan;
+    v->finished = v->elements.n;
+    v->at = v->count = 0;
+    v->unbroken = v->to_ask = v->span = 0;
+    v->sum = v->of_ends = 0;
+}
+
+enum snq_verdict snq_verify_ties(struct snq_verification *v, const struct snq_plan *plan)
+{
+    start(v, plan);
+    return go_on(v, SNQ_AGREED);
+}
+
 enum snq_verdict snq_verify_words(struct snq_verification *v, const struct snq_plan *plan,
                                   const struct snq_rough_order *order)
 {
@@ -101,10 +120,7 @@ enum snq_verdict snq_verify_words(struct snq_verification *v, const struct snq_p
     const size_t n = v->elements.n;
     const bool is_float = key->field.number == SNQ_FLOAT;
     const bool is_fetched = !snq_is_field(key, v->elements.call->base);
-    if (v->level == 0) {
-        v->inquiry->is_traced = key->origin == SNQ_TRACED;
-        memset(v->inquiry->ties, 0, sizeof v->inquiry->ties);
-    }
+    start(v, plan);
     /* Most comparators give a NaN one answer whatever it meets, so its neighbours prove nothing. */
     if (is_float && order->range.greatest == snq_reader_for(key->field).nan_ordinal) {
         size_t nans = 1;
@@ -117,11 +133,7 @@ enum snq_verdict snq_verify_words(struct snq_verification *v, const struct snq_p
     /* All tie. For a guess or a further key, that is no sign that it is the comparator's key. */
     if (snq_same_prefix(mask, words[0], words[n - 1]) && (v->level > 0 || !is_fetched))
         return SNQ_REFUTED;
-    v->plan = plan;
     v->finished = order->is_exact ? n : 0;
-    v->at = v->count = 0;
-    v->unbroken = v->to_ask = 0;
-    v->sum = 0;
     v->span = is_float || key->field.encoding != SNQ_NATIVE
                   ? 0
                   : order->range.greatest - order->range.least;

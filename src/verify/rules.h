@@ -44,7 +44,7 @@ SNQ_INLINE bool snq_answers_wrap(int64_t sum, int of_ends, uint64_t span)
 
 SNQ_INLINE enum snq_verdict snq_verdict_on_nans(size_t nans, size_t n)
 {
-    return nans <= n / SNQ_ELEMENTS_PER_NAN ? SNQ_FEW_NANS : SNQ_UNCONFIRMED;
+    return nans <= n / SNQ_ELEMENTS_PER_MISFIT ? SNQ_FEW_NANS : SNQ_UNCONFIRMED;
 }
 
 /* One pair for each bit of a mask. */

@@ -21,9 +21,10 @@ SNQ_INLINE bool has_several(unsigned signs)
     return signs & (signs - 1);
 }
 
-/* A long group keeps its order, or is reversed, if all ties so far get answers of one sign. */
-static bool follows_trend(struct snq_tie_record *record, const struct snq_subset *group)
+bool snq_follows_trend(struct snq_verification *v)
 {
+    struct snq_tie_record *record = &v->inquiry->ties[v->level];
+    const struct snq_subset *group = &v->group;
     if (has_several(record->signs) || group->n < TREND_MIN)
         return false;
     record->signs |= (uint8_t)snq_trend_of_group(group);
@@ -41,7 +42,9 @@ static enum snq_verdict note_merges(const struct snq_verification *v, unsigned s
      * get 0 and others do not. A traced first key is known to be whole. */
     const bool may_be_tolerance =
         (record->merged_signs & SNQ_ZERO) && has_several(record->merged_signs);
-    return may_be_tolerance && (v->level > 0 || !v->inquiry->is_traced) ? SNQ_REFUTED : SNQ_AGREED;
+    const bool is_whole =
+        v->plan->key.origin == SNQ_PROVED || (v->level == 0 && v->inquiry->is_traced);
+    return may_be_tolerance && !is_whole ? SNQ_REFUTED : SNQ_AGREED;
 }
 
 static enum snq_verdict merge_group(const struct snq_verification *v)
@@ -53,7 +56,9 @@ static enum snq_verdict merge_group(const struct snq_verification *v)
     if (n >= TREND_MIN && n > all / share)
         return SNQ_UNCONFIRMED;
     v->inquiry->merged_levels += (uint64_t)n * (snq_bit_width(n) - 1);
-    const unsigned signs = snq_merge_subset(&v->group);
+    const struct snq_scratch *scratch = v->group.call->scratch;
+    const unsigned signs = snq_merge_subset(&v->group, (uint64_t *)scratch->spare,
+                                            scratch->spare_size / sizeof(uint64_t));
     /* The keys of an unfinished group differ, so its answers say nothing about ties. */
     return !signs                                 ? SNQ_UNCONFIRMED
            : snq_is_unfinished(v->group.words[0]) ? SNQ_AGREED
@@ -65,10 +70,12 @@ enum snq_verdict snq_break_ties(struct snq_verification *v)
     struct snq_tie_record *record = &v->inquiry->ties[v->level];
     if (v->group.n <= ALWAYS_MERGED || snq_is_unfinished(v->group.words[0]))
         return merge_group(v);
-    if (follows_trend(record, &v->group))
+    /* Under a proved key, the code is asked first: a trend could hide a flaw that it shows. */
+    const bool is_proved = v->plan->key.origin == SNQ_PROVED;
+    if (!is_proved && snq_follows_trend(v))
         return SNQ_AGREED;
     v->group_prefix = v->group.words[0] & ~v->group.index_mask;
-    return has_several(record->signs) && v->level < SNQ_MAX_FURTHER_KEYS &&
+    return (is_proved || has_several(record->signs)) && v->level < SNQ_MAX_FURTHER_KEYS &&
                    record->failed_keys < MAX_FAILED_KEYS
                ? SNQ_NEEDS_KEY
                : merge_group(v);

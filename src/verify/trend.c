@@ -175,6 +175,6 @@ struct snq_stretch snq_find_stretch(struct snq_inquiry *inquiry, bool whole_only
         (part.n > last || part.n >= SNQ_VERIFIED_PART_MIN) &&
         (scan.sign == 0 ||
          (far_pairs_agree(&scan) && (scan.repeats == 0 || repeats_lie_together(&part))));
-    /* The answers about identical neighbours went unheeded, so the merges cannot rely on them. */
-    return (struct snq_stretch){is_verified || scan.repeats == 0 ? part.n : 0, falls, is_verified};
+    return (struct snq_stretch){is_verified || scan.repeats == 0 ? part.n : 0, falls, is_verified,
+                                scan.repeats > 0, scan.sign == 0};
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "order/order.h"
+#include "verify/conditions.h"
 
 enum snq_verdict {
     SNQ_AGREED,
@@ -57,9 +57,6 @@ static inline bool snq_earn_writing(struct snq_inquiry *inquiry)
 /* For bare numbers that stand in the reverse of the field's order, with the input in the spare. */
 enum snq_verdict snq_verify_numbers(struct snq_inquiry *inquiry, struct snq_field field);
 
-/* Subtrees repay their merges while this many elements lie between one NaN and the next. */
-enum { SNQ_ELEMENTS_PER_NAN = 256 };
-
 /* It stops counting at `enough`. */
 size_t snq_count_nans(const struct snq_call *call, struct snq_field field, size_t enough);
 
@@ -97,6 +94,13 @@ struct snq_verification {
 /* The first three members must be set. `order` is what ordered the elements by the plan. */
 enum snq_verdict snq_verify_words(struct snq_verification *verification,
                                   const struct snq_plan *plan, const struct snq_rough_order *order);
+
+/* For ordered words whose key is proved. Only their groups of ties are looked at. */
+enum snq_verdict snq_verify_ties(struct snq_verification *verification,
+                                 const struct snq_plan *plan);
+
+/* Whether the group may keep its order, or has been reversed, since all answers have one sign. */
+bool snq_follows_trend(struct snq_verification *verification);
 
 enum snq_further_key { SNQ_SORTED_BY_IT, SNQ_IT_FAILED, SNQ_NONE_FOUND };
 

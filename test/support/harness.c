@@ -1,5 +1,6 @@
 #include "harness.h"
 
+#include "plan/archive.h"
 #include "route/forecast.h"
 #include "snqsort.h"
 
@@ -125,6 +126,13 @@ __attribute__((used)) unsigned __wrap_snq_cost_of_merges(struct snq_forecast for
                                                          enum snq_text_order kind)
 {
     return keys_always_pay ? UINT16_MAX : __real_snq_cost_of_merges(forecast, n, kind);
+}
+
+__typeof__(snq_save_for_trace) __real_snq_save_for_trace;
+
+__attribute__((used)) bool __wrap_snq_save_for_trace(const struct snq_call *call, size_t n)
+{
+    return keys_always_pay || __real_snq_save_for_trace(call, n);
 }
 
 /* Both set errno, as the real ones may. */

@@ -44,7 +44,7 @@ extern _Thread_local struct heap_use {
     void *last_block;
 } heap;
 
-/* Makes every key seem worth its cost, so that a test reaches it on any input. */
+/* Makes every key and every trace seem worth its cost, so that a test reaches it on any input. */
 extern bool keys_always_pay;
 
 /* Calls of pthread_create, seen in the same way. Those beyond the allowed number fail. */

@@ -15,8 +15,10 @@ struct item {
     uint64_t u64;
     float f32;
     double f64;
+    long double f80;
     unsigned low : 5, bits : 17;
     int32_t kind;      /* 0, 1 or 2 */
+    int flag;          /* 0 or 1 */
     const char *name;  /* some end at an unreadable page */
     const char *bytes; /* `length` of them, without a terminator */
     size_t length;
@@ -26,14 +28,26 @@ struct item {
 };
 
 /* How an element leads to its item. */
-enum access { IN_PLACE, POINTER, TAGGED_POINTER, NULLABLE_POINTER, GLOBAL_INDEX, ARGUMENT_INDEX };
+enum access {
+    IN_PLACE,
+    POINTER,
+    TAGGED_POINTER,
+    NULLABLE_POINTER,
+    GLOBAL_INDEX,
+    ARGUMENT_INDEX,
+    BARE
+};
 
 extern struct item *table;
+extern int direction;    /* 1 or -1 */
+extern unsigned effects; /* some near misses set its bits */
 
 struct generated {
     const char *description;
     enum access access;
     int (*compare)(const void *, const void *, void *);
+    int is_near_miss;
+    size_t offset, size; /* of the member that a bare number is a copy of */
 };
 
 /* It ends with a null description. */

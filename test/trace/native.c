@@ -40,8 +40,8 @@ uint8_t *native_code(void)
 {
     static uint8_t *pages;
     if (!pages)
-        pages = mmap(NULL, (size_t)2 * PAGE, PROT_READ | PROT_WRITE | PROT_EXEC,
-                     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        pages = mmap(NULL, PAGE, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS,
+                     -1, 0);
     if (pages == MAP_FAILED)
         abort();
     return pages;
@@ -49,7 +49,9 @@ uint8_t *native_code(void)
 
 uint8_t *native_memory(void)
 {
-    return native_code() + PAGE;
+    static _Alignas(PAGE)
+        uint8_t memory[PAGE]; /* a trace reads only static memory at a fixed address */
+    return memory;
 }
 
 struct native_state run_natively(const struct native_state *before, size_t size)

@@ -1,4 +1,6 @@
-/* Sorts by each generated comparator. Prints those that were not traced; fails on a wrong result.
+/*
+ * Sorts by each generated comparator: tidy data first, and then untidy data under the plan that it
+ * left. Prints the sound ones that were not proved, and every difference from libc.
  */
 #include "item.h"
 #include "patterns.h"
@@ -6,14 +8,19 @@
 #include "route.h"
 #include "route/forecast.h"
 
+#include <float.h>
 #include <locale.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <ucontext.h>
 
 enum { N = 700, PAGE = 4096, GUARDED = 64 };
 
 struct item *table;
+int direction = 1;
+unsigned effects;
 static uint64_t rng = 1;
 
 /* Every key is worth its cost here, so that each input reaches the trace. */
@@ -21,6 +28,12 @@ static uint64_t rng = 1;
 unsigned __wrap_snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_text_order kind)
 {
     return UINT16_MAX;
+}
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): likewise */
+bool __wrap_snq_save_for_trace(const struct snq_call *call, size_t n)
+{
+    return true;
 }
 
 /* The first few texts of each sort end where a page does. */
@@ -65,9 +78,11 @@ static void fill(enum pattern pattern, size_t prefix)
                                  (uint64_t)wide,
                                  (float)v,
                                  v / 8.0,
+                                 v / 3.0L,
                                  noise % 32,
                                  (unsigned)v % (1 << 17),
                                  (int32_t)(noise / 32 % 3),
+                                 (int)(noise >> 20 & 1),
                                  memcpy(room_for(2 * i, length + 1), text, length + 1),
                                  memcpy(room_for(2 * i + 1, length), text, length),
                                  length};
@@ -77,45 +92,149 @@ static void fill(enum pattern pattern, size_t prefix)
     }
 }
 
-static size_t make_elements(enum access access, char *elements)
+#define ONE_OF(T, ...)                                                                             \
+    ((T[]){__VA_ARGS__})[next_random(&rng) % (sizeof((T[]){__VA_ARGS__}) / sizeof(T))]
+
+/* Gives one in so many items values on which a careless order goes wrong. */
+static void make_untidy(size_t one_in, bool has_nans)
 {
-    const size_t size = access == IN_PLACE       ? sizeof *table
+    for (struct item *item = table; item < table + N; item++) {
+        if (next_random(&rng) % one_in)
+            continue;
+        const int64_t wide = ONE_OF(int64_t, 0, 1, -1, 500, 127, 128, -128, 32767, 32768, INT32_MAX,
+                                    INT32_MIN, INT64_C(1) << 32, INT64_MAX, INT64_MIN);
+        const double nan = has_nans ? NAN : 0, sign = ONE_OF(double, 1, -1);
+        item->i8 = (int8_t)(item->u8 = (uint8_t)wide);
+        item->i16 = (int16_t)(item->u16 = (uint16_t)wide);
+        item->i32 = (int32_t)(item->u32 = (uint32_t)wide);
+        item->i64 = (int64_t)(item->u64 = (uint64_t)wide);
+        item->f32 =
+            (float)(sign * ONE_OF(double, 0, 0, nan, INFINITY, FLT_MAX, FLT_TRUE_MIN, 500, 1));
+        item->f64 = sign * ONE_OF(double, 0, 0, nan, INFINITY, DBL_MAX, DBL_TRUE_MIN, 500, 1,
+                                  1 + DBL_EPSILON);
+        item->f80 = sign * ONE_OF(long double, 0, 0, nan, INFINITY, LDBL_TRUE_MIN, 500, 1,
+                                  1 + LDBL_EPSILON);
+        item->flag = ONE_OF(int, 0, 1, 1, 2);
+        item->name = ONE_OF(const char *, item->name, "", "a", "A", "ab", "\xff", table->name);
+        item->length = ONE_OF(size_t, item->length, item->length / 2, 0);
+    }
+}
+
+static size_t make_elements(const struct generated *g, char *elements, size_t first, size_t n)
+{
+    const enum access access = g->access;
+    const size_t size = access == BARE           ? g->size
+                        : access == IN_PLACE     ? sizeof *table
                         : access >= GLOBAL_INDEX ? sizeof(uint32_t)
                                                  : sizeof(void *);
-    for (uint32_t i = 0; i < N; i++) {
+    for (uint32_t i = (uint32_t)first; i < first + n; i++, elements += size) {
         uintptr_t pointer = (uintptr_t)&table[i] | (access == TAGGED_POINTER ? i % 4 : 0);
         pointer = access == NULLABLE_POINTER && next_random(&rng) % 150 == 0 ? 0 : pointer;
-        memcpy(elements + i * size,
-               access == IN_PLACE ? (void *)&table[i]
-               : size == sizeof i ? (void *)&i
-                                  : &pointer,
+        memcpy(elements,
+               access == IN_PLACE || access == BARE ? (void *)((char *)&table[i] + g->offset)
+               : size == sizeof i                   ? (void *)&i
+                                                    : &pointer,
                size);
     }
     return size;
 }
 
+static struct job {
+    char *base, *top;
+    size_t n, size;
+    struct snq_comparator comparator;
+    struct snq_outcome outcome;
+} job;
+
+static void do_job(void)
+{
+    job.top = __builtin_frame_address(0);
+    snq_route(job.base, job.n, job.size, job.comparator, &job.outcome);
+    __asm__ volatile(""); /* no tail call */
+}
+
+/* Promise 8. Only strcoll has frames large enough to be told from the library's. */
+static void sort_within_stack_limit(const struct generated *g)
+{
+    enum { STACK = 16 << 10, PAINT = 0xa5 };
+    static _Alignas(64) char stack[STACK];
+    static ucontext_t context, caller;
+    getcontext(&context);
+    context.uc_stack = (stack_t){.ss_sp = memset(stack, PAINT, STACK), .ss_size = STACK};
+    context.uc_link = &caller;
+    makecontext(&context, do_job, 0);
+    swapcontext(&caller, &context);
+    const char *deepest = stack;
+    while (*deepest == (char)PAINT)
+        deepest++;
+    const size_t limit = job.n < 8 ? 2048 : snq_may_use_heap(job.n, job.size) ? 8192 : 4096;
+    if ((size_t)(job.top - deepest) > limit && !strstr(g->description, "strcoll"))
+        printf("deep: %zu bytes of stack, n = %zu: %s\n", (size_t)(job.top - deepest), job.n,
+               g->description);
+}
+
+static struct snq_outcome sort_both_ways(const struct generated *g, size_t n, const char *input)
+{
+    static _Alignas(16) char ours[N * sizeof *table], theirs[sizeof ours];
+    const size_t size = make_elements(g, ours, next_random(&rng) % (N - n + 1), n);
+    memcpy(theirs, ours, n * size);
+    effects = 0;
+    job = (struct job){ours, NULL, n, size, {g->compare, table}};
+    sort_within_stack_limit(g);
+    const struct snq_outcome outcome = job.outcome;
+    const unsigned our_effects = effects;
+    effects = 0;
+    qsort_r(theirs, n, size, g->compare, table);
+    /* A key that is only likely may be contradicted where verification does not ask. */
+    const bool is_likely = outcome.is_verified;
+    if (memcmp(ours, theirs, n * size) != 0 || effects != our_effects)
+        printf("%s: %s, n = %zu, path %d: %s\n", is_likely ? "unverified" : "wrong", input, n,
+               outcome.path, g->description);
+    return outcome;
+}
+
+static void sort_tidy_data(const struct generated *g, size_t input)
+{
+    snq_forget_plans();
+    const struct snq_outcome outcome = sort_both_ways(g, N, "tidy");
+    const bool is_traced = outcome.path >= SNQ_BY_FIELD && outcome.origin >= SNQ_TRACED;
+    if (!g->is_near_miss && outcome.path != SNQ_PRESORTED &&
+        !(is_traced &&
+          (outcome.origin == SNQ_PROVED || outcome.trace.obstacle == SNQ_TRACE_COLLATION)))
+        printf("%s: input %zu, path %d, obstacle %d: %s\n", is_traced ? "unproved" : "untraced",
+               input, outcome.path, outcome.trace.obstacle, g->description);
+}
+
+static void sort_under_remembered_plans(const char *input)
+{
+    for (const struct generated *g = generated; g->description; g++) {
+        for (size_t n = 2; n < 150; n += 1 + next_random(&rng) % n)
+            sort_both_ways(g, n, input);
+        sort_both_ways(g, N, input);
+    }
+}
+
 int main(void)
 {
-    static char ours[N * sizeof *table], theirs[sizeof ours];
     static const enum pattern patterns[] = {
         RANDOM, RANDOM, SORTED, REVERSED, ONE_PERCENT_REPLACED, TWENTY_VALUES, TWO_VALUES};
+    const size_t count = sizeof patterns / sizeof *patterns;
     setlocale(LC_ALL, "");
+    setvbuf(stdout, NULL, _IOLBF, 0);
     table = calloc(N, sizeof *table);
-    for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++) {
+    for (size_t i = 0; i < count; i++) {
         fill(patterns[i], i % 2 ? 30 : 0);
-        for (const struct generated *g = generated; g->description; g++) {
-            const size_t size = make_elements(g->access, ours);
-            struct snq_outcome outcome;
-            memcpy(theirs, ours, N * size);
+        for (const struct generated *g = generated; g->description; g++)
+            sort_tidy_data(g, i);
+    }
+    for (size_t i = 0; i < 2 * count; i++) {
+        if (i == count) /* so that the shortest sorts trace too */
             snq_forget_plans();
-            snq_route(ours, N, size, (struct snq_comparator){g->compare, table}, &outcome);
-            qsort_r(theirs, N, size, g->compare, table);
-            if (memcmp(ours, theirs, N * size) != 0)
-                return printf("wrong result: %s, input %zu\n", g->description, i), EXIT_FAILURE;
-            if (outcome.path != SNQ_BY_TRACE && outcome.path != SNQ_PRESORTED && !outcome.is_traced)
-                printf("input %zu, path %d, obstacle %d: %s\n", i, outcome.path,
-                       outcome.trace.obstacle, g->description);
-        }
+        fill(patterns[i % count], i % 3 == 1 ? 30 : 0);
+        direction = i % 4 == 3 ? -1 : 1;
+        if (i > 0)
+            make_untidy((size_t[]){300, 20, 2}[i % 3], i % 2);
+        sort_under_remembered_plans(i > 0 ? "untidy" : "tidy");
     }
     return 0;
 }

@@ -63,6 +63,12 @@ static const char *const names[] = {
     [X86_FLOAT_FROM_FLOAT] = " cvtss2sd cvtsd2ss ",
     [X86_FLOAT_FROM_INTEGER] = " cvtsi2ss cvtsi2sd ",
     [X86_INTEGER_FROM_FLOAT] = " cvttss2si cvttsd2si ",
+    [X86_X87_LOAD] = " fld ",
+    [X86_X87_LOAD_ZERO] = " fldz ",
+    [X86_X87_STORE_POP] = " fstp ",
+    [X86_X87_EXCHANGE] = " fxch ",
+    [X86_X87_COMPARE] = " fcomi fucomi ",
+    [X86_X87_COMPARE_POP] = " fcomip fucomip ",
 };
 
 static bool same_name(const struct x86_instruction *ours, const char *name)
@@ -102,6 +108,9 @@ static bool same_operand(const struct x86_instruction *ours, struct x86_operand 
     case X86_XMM:
         return is_register &&
                theirs->reg.value == (ZydisRegister)(ZYDIS_REGISTER_XMM0 + operand.number);
+    case X86_X87:
+        return is_register &&
+               theirs->reg.value == (ZydisRegister)(ZYDIS_REGISTER_ST0 + operand.number);
     case X86_MEMORY:
         return theirs->type == ZYDIS_OPERAND_TYPE_MEMORY &&
                theirs->mem.base == address_register(ours->base) &&
@@ -128,6 +137,9 @@ static bool same_operands(const struct x86_instruction *ours, const ZydisDecoded
         return true;
     if (ours->mnemonic == X86_RET || ours->mnemonic == X86_LEAVE)
         return count == 0 && theirs->operand_width == 64;
+    if (ours->mnemonic >= X86_X87_LOAD) /* Zydis may name the top of the stack first */
+        return same_operand(ours, ours->target.kind ? ours->target : ours->right,
+                            &operands[ours->mnemonic >= X86_X87_COMPARE]);
     if (ours->mnemonic == X86_COMPARE_TO_MASK && operands[--count].imm.value.u != ours->condition)
         return false;
     count = count == 0 ? 2 : count; /* cdqe and its kind hide theirs */

@@ -1,4 +1,4 @@
-"""Generated comparators are traced, however they are compiled, and give libc's result."""
+"""Generated comparators are proved, however they are compiled. Near misses get libc's result."""
 
 import itertools
 import os
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 import unittest
+from collections import Counter
 from pathlib import Path
 
 from generate import source
@@ -29,15 +30,21 @@ class Generated(unittest.TestCase):
         for seed, (compiler, level, hardening) in enumerate(builds):
             with self.subTest(compiler=compiler, level=level, hardening=hardening[0]):
                 subprocess.run([compiler, level, *hardening, f"-I{HERE}", "-xc", "-", "-xnone",
-                                *RUNNER, "-Wl,--wrap=snq_cost_of_merges",
+                                *RUNNER, "-Wl,--wrap=snq_cost_of_merges,--wrap=snq_save_for_trace",
+                                "-Wl,-z,now",
                                 "-o", folder / "run"],
                                input=source(seed, COUNT), text=True, check=True)
                 locale = {"LOCPATH": str(folder), "LC_ALL": "en_US.UTF-8" if seed % 3 else "C"}
                 done = subprocess.run([folder / "run"], capture_output=True, text=True,
                                       check=False, env=locale)
                 self.assertEqual(done.returncode, 0, done.stdout[-500:])
+                counts = Counter(line.split(":")[0] for line in done.stdout.splitlines())
+                self.assertEqual(counts["wrong"] + counts["deep"], 0, done.stdout)
+                # Of over 20,000 sorts. Only near misses that no trace can follow are to blame.
+                self.assertLess(counts["unverified"], 30, done.stdout)
                 # Clang turns some subtractions into additions, and a few ties outlast the budget.
-                self.assertLess(len(done.stdout.splitlines()), COUNT * INPUTS * 0.02, done.stdout)
+                self.assertLess(counts["unproved"] + counts["untraced"], COUNT * INPUTS * 0.02,
+                                done.stdout)
 
 
 if __name__ == "__main__":

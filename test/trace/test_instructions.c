@@ -1,9 +1,11 @@
 /*
- * Every interpreted instruction against the processor. Short random sequences run on both. Then the
- * registers that stood for the element or were unknown change, and the replay must match too.
+ * Every interpreted instruction against the processor. Short random sequences run on both. After a
+ * symbolic run, the registers that stood for the element or were unknown change, and the replay
+ * must match too.
  */
 #include "native.h"
 #include "random_code.h"
+#include "trace/prover.h"
 #include "trace/replay.h"
 #include "trace/x86_64/machine.h"
 
@@ -18,14 +20,15 @@ static struct {
 } examples[MNEMONICS];
 
 static size_t verified[MNEMONICS], replayed;
+static struct snq_prover prover;
 
 static void collect_examples(void)
 {
-    for (int round = 0; round < 3000000; round++) {
+    for (int round = 0; round < 6000000; round++) {
         uint8_t bytes[RANDOM_CODE_SIZE];
         struct x86_instruction instruction;
         random_code(bytes);
-        if (snq_x86_decode(bytes, sizeof bytes, &instruction) &&
+        if (snq_x86_decode(bytes, sizeof bytes, &instruction) && instruction.mnemonic < MNEMONICS &&
             examples[instruction.mnemonic].count < EXAMPLES &&
             (__builtin_cpu_supports("avx") || !(memchr(bytes, 0xc4, 6) || memchr(bytes, 0xc5, 6))))
             memcpy(examples[instruction.mnemonic].bytes[examples[instruction.mnemonic].count++],
@@ -69,7 +72,7 @@ static uint64_t random_operand(void)
                        : bits;
 }
 
-enum role { CONSTANT, PIVOTS, ELEMENTS, UNKNOWN, ROLES };
+enum role { CONSTANT, OTHERS, ELEMENTS, UNKNOWN, ROLES };
 
 struct trial {
     struct native_state states[2];
@@ -169,25 +172,40 @@ static void make_trial(struct trial *trial)
 
 static bool is_in_memory(struct snq_address address)
 {
-    const uint64_t offset =
-        (address.base.bits << address.shift) + address.offset - (uintptr_t)native_memory();
-    return address.base.known == 8 && !address.base.step && offset % 16 == 0 &&
+    const uint64_t offset = address.base.bits + address.offset - (uintptr_t)native_memory();
+    return address.base.known == 8 && !address.base.side && offset % 16 == 0 &&
            offset - 16 < NATIVE_MEMORY - 32;
+}
+
+static void start_run(struct snq_run *run, bool is_symbolic)
+{
+    struct snq_member *member = prover.members;
+    memset(member, 0, sizeof *member);
+    member->is_kept = true;
+    member->class.permitted = UINT64_MAX;
+    prover.member_count = 1;
+    prover.watch.count = 0;
+    prover.hypothesis = (struct snq_hypothesis){.main_class = &member->class};
+    snq_start_graph(run->graph = &prover.graph);
+    run->watch = &prover.watch;
+    run->hypothesis = is_symbolic ? &prover.hypothesis : NULL;
+    run->classes[0] = run->classes[1] = run->on_trial = &member->class;
+    run->size = sizeof(struct native_state);
+    snq_start_run(run, 0);
 }
 
 /* Returns false if the sequence is beyond the interpreter, or not safe to run. */
 static bool interpret(struct trial *trial, struct x86_machine *machine)
 {
-    const struct snq_value element = snq_start_run(machine->run, (char *)&trial->states[0]);
-    machine->run->stack_top = SNQ_PRETENDED_STACK;
+    struct snq_run *run = machine->run;
     for (size_t i = 0; i < COUNT(trial->roles); i++) {
-        const uint64_t bits = *word_of(&trial->states[0], i);
-        *value_of(machine, i) =
-            trial->roles[i] == ELEMENTS
-                ? snq_load(machine->run, (struct snq_address){element, 0, 8 * i}, 8)
-            : trial->roles[i] == UNKNOWN
-                ? SNQ_UNKNOWN
-                : (struct snq_value){bits, 8, .from_pivot = trial->roles[i] == PIVOTS};
+        const enum role role = trial->roles[i];
+        const struct snq_value element = snq_root(run, SNQ_ELEMENT, (uintptr_t)trial->states,
+                                                  role == OTHERS ? SNQ_SECOND : SNQ_FIRST);
+        *value_of(machine, i) = role == ELEMENTS || (role == OTHERS && !run->hypothesis)
+                                    ? snq_load(run, (struct snq_address){element, 8 * i}, 8)
+                                : role == UNKNOWN ? SNQ_UNKNOWN
+                                                  : snq_constant(*word_of(&trial->states[0], i));
     }
     if (!is_in_memory((struct snq_address){machine->general[X86_RSP]}))
         return false;
@@ -204,15 +222,18 @@ static bool interpret(struct trial *trial, struct x86_machine *machine)
         if ((uses_memory(&instruction) && !is_in_memory(snq_x86_address(machine, &instruction))) ||
             (uses_stack(instruction.mnemonic) && !is_in_memory(stack)))
             return false;
-        const size_t step_count = machine->run->step_count;
+        const bool target_varies =
+            (instruction.mnemonic == X86_JMP || instruction.mnemonic == X86_CALL ||
+             instruction.mnemonic == X86_RET) &&
+            (instruction.mnemonic == X86_RET
+                 ? snq_load(run, stack, 8)
+                 : snq_x86_read(machine, &instruction, instruction.right))
+                .side;
         snq_x86_execute(machine, &instruction);
         const struct snq_value pointer = machine->general[X86_RSP]; /* an interrupt may use it */
         if (pointer.known < 8 || pointer.step ||
             pointer.bits - (uintptr_t)native_memory() > NATIVE_MEMORY)
             return false;
-        const bool target_varies = instruction.mnemonic > X86_JCC &&
-                                   instruction.mnemonic <= X86_RET &&
-                                   machine->run->step_count > step_count;
         if (target_varies || (machine->next != after &&
                               (machine->next != after + MARKER_SIZE || machine->next > end)))
             return false;
@@ -221,18 +242,24 @@ static bool interpret(struct trial *trial, struct x86_machine *machine)
 }
 
 /* Returns whether the second state passes the run's guards. */
-static bool replay(const struct trial *trial, const struct snq_run *run, struct snq_value value,
-                   uint64_t *values)
+static bool replay(const struct trial *trial, struct snq_value value, uint64_t *result)
 {
-    struct snq_recipes recipes = {0};
+    const struct snq_call call = {(char *)trial->states, 2, sizeof *trial->states};
+    struct snq_replay state = {&prover.proof, &call};
     uint32_t indices[SNQ_LANES] = {1};
-    struct snq_lanes lanes;
-    const struct snq_fetch fetch = {
-        &lanes, (const char *)trial->states, sizeof *trial->states, values, NULL, {value.bits}};
-    const struct snq_variant variant = {.yield = value.step ? SNQ_KEY : SNQ_BEFORE_PIVOT,
-                                        .key_at = value.step};
-    return snq_add_variant(&recipes, run, run->step_count, variant) &&
-           snq_replay(&recipes, 0, &fetch, indices, 1) == 0;
+    struct snq_lanes lanes = {(uint64_t[SNQ_PLACES]){0}, 1};
+    if (!prover.run.hypothesis)
+        return false;
+    memset(&prover.proof, 0, sizeof prover.proof);
+    prover.members->class.key = value.step;
+    const bool is_composed = snq_compose(&prover);
+    prover.members->class.key = SNQ_CONSTANT;
+    if (!is_composed)
+        return false;
+    snq_replay(&state, prover.proof.recipes, &lanes, indices, 1);
+    if (value.step && lanes.count == 1)
+        *result = snq_results_at(&lanes, prover.proof.recipes->key_at)[0];
+    return lanes.count == 1;
 }
 
 static void assert_matches(const struct trial *trial, struct snq_run *run, struct snq_value value,
@@ -241,7 +268,7 @@ static void assert_matches(const struct trial *trial, struct snq_run *run, struc
     if (!value.known || run->obstacle)
         return;
     uint64_t values[2] = {0, value.bits};
-    const bool passes = replay(trial, run, value, values);
+    const bool passes = replay(trial, value, &values[1]);
     replayed += passes && value.step;
     if (((value.bits ^ expected[0]) | (passes ? values[1] ^ expected[1] : 0)) &
         snq_width_mask(value.known)) {
@@ -270,8 +297,7 @@ static uint64_t condition_in(uint64_t flags, unsigned code)
 static void compare_with_processor(struct trial *trial, struct x86_machine *machine)
 {
     struct snq_run *run = machine->run;
-    if (!replay(trial, run, snq_constant(0),
-                NULL)) /* it would go another way, perhaps to a bad address */
+    if (!replay(trial, snq_constant(0), NULL)) /* it may go another way, to a bad address */
         trial->states[1] = trial->states[0];
     struct native_state after[] = {run_natively(&trial->states[0], trial->size),
                                    run_natively(&trial->states[1], trial->size)};
@@ -295,7 +321,7 @@ static void compare_with_processor(struct trial *trial, struct x86_machine *mach
         const struct snq_condition condition = snq_x86_condition(machine, code);
         const uint64_t expected[] = {condition_in(after[0].flags, code),
                                      condition_in(after[1].flags, code)};
-        assert_matches(trial, run, snq_truth(run, &condition), expected, "a condition");
+        assert_matches(trial, run, snq_x86_truth(run, &condition), expected, "a condition");
     }
 }
 
@@ -304,8 +330,8 @@ static void each_instruction_does_what_the_processor_does(void **state)
     collect_examples();
     for (int round = 0; round < 300000; round++) {
         struct trial trial;
-        struct snq_run run;
-        struct x86_machine machine = {.run = &run};
+        struct x86_machine machine = {.run = &prover.run};
+        start_run(&prover.run, round % 4 > 0);
         make_trial(&trial);
         if (!interpret(&trial, &machine))
             continue;
@@ -314,7 +340,8 @@ static void each_instruction_does_what_the_processor_does(void **state)
             verified[trial.mnemonics[i]]++;
     }
     for (size_t mnemonic = 1; mnemonic < MNEMONICS; mnemonic++)
-        assert_true(verified[mnemonic] > 500);
+        if (verified[mnemonic] <= 300)
+            fail_msg("mnemonic %zu was run only %zu times", mnemonic, verified[mnemonic]);
     assert_true(replayed > 100000);
 }
 

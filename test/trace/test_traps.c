@@ -186,7 +186,8 @@ static void keys_filled_in_on_first_use(void **state)
 {
     for (size_t i = 0; i < N; i++)
         nodes[i].pointer = dangling();
-    assert_stopped_by(SNQ_TRACE_WRITES, filling_keys_in);
+    assert_stopped_by(SNQ_TRACE_TOO_COMPLEX,
+                      filling_keys_in); /* each real call fills in two more */
     assert_traced(filling_keys_in);
 }
 
@@ -248,7 +249,7 @@ static void a_pointer_that_the_comparator_sets_first(void **state)
     }
     assert_traced(through_own_store);
     nodes[N / 3].text = (const char *)&slot;
-    assert_stopped_by(SNQ_TRACE_WRITES, through_own_store);
+    assert_stopped_by(SNQ_TRACE_EFFECT, through_own_store);
 }
 
 RUN_TESTS(ON_NODES(a_load_that_is_safe_because_two_pointers_differ), ON_NODES(a_rare_null_pointer),

@@ -15,7 +15,7 @@ enum {
 
 static struct snq_condition with_zero(struct snq_value value, unsigned width, unsigned code)
 {
-    return (struct snq_condition){{value, snq_constant(0), (uint8_t)width, 0},
+    return (struct snq_condition){{value, snq_constant(0), .width = (uint8_t)width},
                                   SNQ_SIGNED,
                                   code == SIGN ? SNQ_LESS : SNQ_EQUAL};
 }
@@ -56,11 +56,12 @@ static void set_flags(struct x86_machine *machine, enum x86_flags flags, struct 
                       struct snq_value right, unsigned width)
 {
     machine->flags = flags;
-    machine->compared = (struct snq_comparison){left, right, (uint8_t)width, 0};
+    machine->compared = (struct snq_comparison){left, right, .width = (uint8_t)width};
 }
 
-static struct snq_value shifted(struct x86_machine *machine, enum x86_mnemonic mnemonic,
-                                unsigned width, struct snq_value value, struct snq_value count)
+static SNQ_NOINLINE struct snq_value shifted(struct x86_machine *machine,
+                                             enum x86_mnemonic mnemonic, unsigned width,
+                                             struct snq_value value, struct snq_value count)
 {
     struct snq_run *run = machine->run;
     count = snq_apply(run, SNQ_AND, 1, count, snq_constant(width == 8 ? 63 : 31));
@@ -80,14 +81,14 @@ static struct snq_value shifted(struct x86_machine *machine, enum x86_mnemonic m
     return result;
 }
 
-static struct snq_value with_carry(struct x86_machine *machine, enum snq_operation operation,
-                                   unsigned width, struct snq_value left, struct snq_value right)
+static SNQ_NOINLINE struct snq_value with_carry(struct x86_machine *machine,
+                                                enum snq_operation operation, unsigned width,
+                                                struct snq_value left, struct snq_value right)
 {
     const struct snq_condition carries = snq_x86_condition(machine, BELOW);
-    const struct snq_value carry = snq_truth(machine->run, &carries);
-    const struct snq_value result =
-        snq_apply(machine->run, operation, width,
-                  snq_apply(machine->run, operation, width, left, right), carry);
+    const struct snq_value carry = snq_x86_truth(machine->run, &carries);
+    struct snq_value result = snq_apply(machine->run, operation, width, left, right);
+    result = carry.bits ? snq_apply(machine->run, operation, width, result, carry) : result;
     set_flags(machine, X86_FLAGS_RESULT, result, SNQ_UNKNOWN, width);
     return result;
 }
@@ -100,14 +101,21 @@ static struct snq_value logic(struct x86_machine *machine, enum snq_operation op
     return result;
 }
 
-static void test_bit(struct x86_machine *machine, unsigned width, struct snq_value bits,
-                     struct snq_value number)
+static SNQ_NOINLINE void test_bit(struct x86_machine *machine, unsigned width,
+                                  struct snq_value bits, struct snq_value number)
 {
     struct snq_run *run = machine->run;
     number = snq_apply(run, SNQ_AND, 1, number, snq_constant(8 * width - 1));
     const struct snq_value bit = snq_apply(
         run, SNQ_AND, 1, snq_apply(run, SNQ_SHIFT_RIGHT, width, bits, number), snq_constant(1));
     set_flags(machine, X86_FLAGS_CARRY, snq_constant(0), bit, 1);
+}
+
+static SNQ_NOINLINE void compare(struct x86_machine *machine, unsigned width, struct snq_value left,
+                                 struct snq_value right)
+{
+    machine->flags = X86_FLAGS_SUBTRACT;
+    machine->compared = snq_meet(machine->run, left, right, width, false);
 }
 
 static struct snq_value result_of(struct x86_machine *machine, enum x86_mnemonic mnemonic,
@@ -134,8 +142,7 @@ static struct snq_value result_of(struct x86_machine *machine, enum x86_mnemonic
         return result_of(machine, X86_SUB, width, snq_constant(0), left);
     case X86_SUB:
     case X86_CMP:
-        machine->flags = X86_FLAGS_SUBTRACT;
-        machine->compared = snq_meet(run, left, right, width, false);
+        compare(machine, width, left, right);
         return mnemonic == X86_SUB ? snq_difference(run, &machine->compared, false) : result;
     case X86_AND:
     case X86_TEST:

@@ -123,6 +123,27 @@ static bool with_register(struct reader *reader, unsigned opcode)
     return binary(reader, X86_MOV, general(reader, number, width), immediate(reader, width, width));
 }
 
+static bool on_x87(struct reader *reader, unsigned opcode)
+{
+    enum { WIDTH = 10 };
+    static const uint8_t in_memory[8][8] = {[3] = {[5] = X86_X87_LOAD, [7] = X86_X87_STORE_POP}};
+    static const uint8_t in_registers[8][8] = {
+        [1] = {X86_X87_LOAD, X86_X87_EXCHANGE},
+        [3] = {[5] = X86_X87_COMPARE, X86_X87_COMPARE},
+        [5] = {[3] = X86_X87_STORE_POP},
+        [7] = {[5] = X86_X87_COMPARE_POP, X86_X87_COMPARE_POP}};
+    read_modrm(reader);
+    if (opcode == 0xd9 && !reader->rm_is_memory && (reader->reg & 7) == 5 && (reader->rm & 7) == 6)
+        return emit(reader, X86_X87_LOAD_ZERO, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+    const uint8_t mnemonic =
+        (reader->rm_is_memory ? in_memory : in_registers)[opcode & 7][reader->reg & 7];
+    const struct x86_operand operand = {reader->rm_is_memory ? X86_MEMORY : X86_X87, reader->rm & 7,
+                                        WIDTH};
+    const bool stores = mnemonic == X86_X87_STORE_POP;
+    return emit(reader, mnemonic, stores ? operand : NO_OPERAND, NO_OPERAND,
+                stores ? NO_OPERAND : operand);
+}
+
 static bool one_byte(struct reader *reader, unsigned opcode)
 {
     const unsigned width = operand_width(reader);
@@ -132,6 +153,8 @@ static bool one_byte(struct reader *reader, unsigned opcode)
                    : (opcode & 7) < 6 && on_accumulator(reader, X86_ADD + opcode / 8, opcode);
     if (opcode >> 4 == 5 || opcode >> 4 == 0xb)
         return with_register(reader, opcode);
+    if (opcode >> 3 == 0xd8 >> 3)
+        return on_x87(reader, opcode);
     if (opcode >> 4 == 7)
         return on_stack(reader, X86_JCC, NO_OPERAND, immediate(reader, 1, 8));
     switch (opcode) {

@@ -59,9 +59,24 @@ enum x86_mnemonic {
     X86_FLOAT_FROM_FLOAT,
     X86_FLOAT_FROM_INTEGER,
     X86_INTEGER_FROM_FLOAT,
+    /* The x87, on long doubles. The top of its stack is an operand of each, and is not named. */
+    X86_X87_LOAD,
+    X86_X87_LOAD_ZERO,
+    X86_X87_STORE_POP,
+    X86_X87_EXCHANGE,
+    X86_X87_COMPARE,
+    X86_X87_COMPARE_POP,
 };
 
-enum x86_kind { X86_NONE, X86_REGISTER, X86_HIGH_BYTE, X86_XMM, X86_MEMORY, X86_IMMEDIATE };
+enum x86_kind {
+    X86_NONE,
+    X86_REGISTER,
+    X86_HIGH_BYTE,
+    X86_XMM,
+    X86_X87,
+    X86_MEMORY,
+    X86_IMMEDIATE
+};
 
 enum { X86_RAX, X86_RCX, X86_RDX, X86_RBX, X86_RSP, X86_RBP, X86_RSI, X86_RDI, X86_REGISTERS = 16 };
 enum { X86_NO_REGISTER = X86_REGISTERS, X86_RIP, X86_MAX_LENGTH = 15 };

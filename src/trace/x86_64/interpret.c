@@ -28,16 +28,28 @@ static struct snq_value pop(struct x86_machine *machine)
 
 static void return_to_caller(struct x86_machine *machine)
 {
-    machine->next = snq_settle(machine->run, pop(machine));
+    machine->next = snq_settle(machine->run, pop(machine), 8);
     snq_forget_stack_below(machine->run, machine->general[X86_RSP].bits);
+}
+
+/* A jump to a function of library.h reads none of its code. Any other may leave this object. */
+static uint64_t indirect_target(struct x86_machine *machine,
+                                const struct x86_instruction *instruction)
+{
+    struct snq_run *run = machine->run;
+    if (snq_is_past_tie(run)) /* the symbol may not be bound until there is a tie */
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    const uint64_t target =
+        snq_settle(run, snq_x86_read(machine, instruction, instruction->right), 8);
+    run->is_far |= !snq_function_at(target);
+    return target;
 }
 
 static void jump(struct x86_machine *machine, const struct x86_instruction *instruction)
 {
-    const uint64_t target =
-        instruction->right.kind == X86_IMMEDIATE
-            ? machine->next + (uint64_t)instruction->immediate
-            : snq_settle(machine->run, snq_x86_read(machine, instruction, instruction->right));
+    const uint64_t target = instruction->right.kind == X86_IMMEDIATE
+                                ? machine->next + (uint64_t)instruction->immediate
+                                : indirect_target(machine, instruction);
     if (instruction->mnemonic == X86_CALL)
         push(machine, snq_constant(machine->next));
     machine->next = target;
@@ -46,10 +58,7 @@ static void jump(struct x86_machine *machine, const struct x86_instruction *inst
 static struct snq_value address_as_value(struct x86_machine *machine,
                                          const struct x86_instruction *instruction)
 {
-    struct snq_address address = snq_x86_address(machine, instruction);
-    if (address.shift)
-        address.base =
-            snq_apply(machine->run, SNQ_SHIFT_LEFT, 8, address.base, snq_constant(address.shift));
+    const struct snq_address address = snq_x86_address(machine, instruction);
     return address.offset ? snq_apply(machine->run, SNQ_ADD, instruction->target.width,
                                       address.base, snq_constant(address.offset))
                           : address.base;
@@ -60,14 +69,10 @@ static struct snq_value conditional_value(struct x86_machine *machine,
 {
     const struct snq_condition condition = snq_x86_condition(machine, instruction->condition);
     if (instruction->mnemonic == X86_SETCC)
-        return snq_truth(machine->run, &condition);
+        return snq_x86_truth(machine->run, &condition);
     const struct snq_value source = snq_x86_read(machine, instruction, instruction->right);
-    const struct snq_value moves = snq_decide(machine->run, &condition);
-    struct snq_value chosen = moves.bits ? source : machine->general[instruction->target.number];
-    /* A constant tells of the order that chose it. The shorter of two lengths is still a length. */
-    if (!chosen.meeting && !chosen.step && !chosen.from_pivot)
-        chosen.meeting = moves.meeting;
-    return chosen;
+    return snq_decide(machine->run, &condition) ? source
+                                                : machine->general[instruction->target.number];
 }
 
 static struct snq_value moved_value(struct x86_machine *machine,
@@ -89,10 +94,10 @@ static struct snq_value moved_value(struct x86_machine *machine,
     }
 }
 
-void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *instruction)
+static SNQ_NOINLINE void move_or_jump(struct x86_machine *machine,
+                                      const struct x86_instruction *instruction)
 {
     struct snq_condition condition;
-    struct snq_value is_taken;
     switch (instruction->mnemonic) {
     case X86_MOV:
     case X86_MOVZX:
@@ -121,9 +126,9 @@ void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *
         break;
     case X86_JCC:
         condition = snq_x86_condition(machine, instruction->condition);
-        is_taken = snq_decide(machine->run, &condition);
-        machine->run->has_jumped_on_order |= is_taken.meeting && condition.of.meeting;
-        if (is_taken.bits)
+        machine->run->has_jumped_on_order |=
+            condition.of.meeting && snq_tells_order(condition.relations);
+        if (snq_decide(machine->run, &condition))
             jump(machine, instruction);
         break;
     case X86_JMP:
@@ -133,23 +138,35 @@ void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *
     case X86_RET:
         return_to_caller(machine);
         break;
-    case X86_NOP:
-        break;
     default:
-        (instruction->mnemonic >= X86_MOVE_VECTOR ? snq_x86_sse : snq_x86_arithmetic)(machine,
-                                                                                      instruction);
+        break;
     }
 }
 
-/* By the System V convention, only rbx, rsp, rbp and r12 to r15 outlast a call. */
+void snq_x86_execute(struct x86_machine *machine, const struct x86_instruction *instruction)
+{
+    const enum x86_mnemonic mnemonic = instruction->mnemonic;
+    (mnemonic >= X86_X87_LOAD      ? snq_x86_x87
+     : mnemonic >= X86_MOVE_VECTOR ? snq_x86_sse
+     : mnemonic >= X86_MOV         ? move_or_jump
+                                   : snq_x86_arithmetic)(machine, instruction);
+}
+
+/* By the System V convention, only these outlast a call. */
+static bool is_saved(size_t number)
+{
+    return number >= 12 || number == X86_RBX || number == X86_RSP || number == X86_RBP;
+}
+
 static SNQ_NOINLINE void call_known(struct x86_machine *machine, enum snq_function function)
 {
-    enum { SAVED = 0xf000 | 1 << X86_RBX | 1 << X86_RSP | 1 << X86_RBP };
+    if (machine->run->hypothesis && !snq_is_in_libc(machine->next))
+        snq_note_effect(machine->run);
     struct snq_value *general = machine->general;
     const struct snq_value arguments[] = {general[X86_RDI], general[X86_RSI], general[X86_RDX]};
     for (size_t i = 0; i < X86_REGISTERS; i++) {
-        general[i].known = SAVED >> i & 1 ? general[i].known : 0;
-        machine->xmm[i][0].known = machine->xmm[i][1].known = 0;
+        general[i] = is_saved(i) ? general[i] : SNQ_UNKNOWN;
+        machine->xmm[i][0] = machine->xmm[i][1] = SNQ_UNKNOWN;
     }
     machine->flags = X86_FLAGS_UNKNOWN;
     general[X86_RAX] = snq_call_known(machine->run, function, arguments);
@@ -160,7 +177,7 @@ static void take_one(struct x86_machine *machine)
 {
     struct snq_run *run = machine->run;
     const uint64_t at = run->instruction = machine->next;
-    struct x86_instruction instruction;
+    struct x86_instruction *instruction = &machine->instruction;
     if (at - run->code.start >= run->code.size)
         run->code = snq_code_around(at);
     if (run->code.size == 0) {
@@ -168,41 +185,63 @@ static void take_one(struct x86_machine *machine)
         return;
     }
     if (!snq_x86_decode((const uint8_t *)snq_at_address(at), run->code.start + run->code.size - at,
-                        &instruction)) {
+                        instruction)) {
+        snq_watch(run, at, 1); /* it may be a breakpoint */
         snq_give_up(run, SNQ_TRACE_INSTRUCTION);
         return;
     }
-    machine->next += instruction.length;
-    snq_x86_execute(machine, &instruction);
+    snq_watch(run, at, instruction->length);
+    machine->next += instruction->length;
+    snq_x86_execute(machine, instruction);
     const struct snq_value pointer = machine->general[X86_RSP];
-    if (pointer.known < 8 || pointer.step || !snq_is_on_stack(run, pointer.bits - RED_ZONE))
+    if (pointer.known < 8 || pointer.step || !snq_is_on_stack(pointer.bits - RED_ZONE))
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     const bool may_enter_function =
-        instruction.mnemonic >= X86_JCC && instruction.mnemonic <= X86_CALL;
+        instruction->mnemonic >= X86_JCC && instruction->mnemonic <= X86_CALL;
     const enum snq_function function =
         may_enter_function ? snq_function_at(machine->next) : SNQ_NO_FUNCTION;
-    if (function)
+    if (function && !run->obstacle)
         call_known(machine, function);
 }
 
-struct snq_value snq_interpret(struct snq_run *run, uintptr_t function,
-                               const struct snq_value *arguments)
+/* An unknown value whose bits name the register that held it at first. Only a copy keeps them. */
+static struct snq_value as_on_entry(size_t number)
 {
-    struct x86_machine machine = {.run = run, .next = function};
-    /* A real address, since a sanitizer in the comparator looks up its shadow. */
-    run->stack_top = (uintptr_t)__builtin_frame_address(0) & ~(uintptr_t)15;
-    machine.general[X86_RSP] = snq_constant(run->stack_top);
-    machine.general[X86_RDI] = arguments[0];
-    machine.general[X86_RSI] = arguments[1];
-    machine.general[X86_RDX] = arguments[2];
-    push(&machine, snq_constant(THE_CALLER));
-    run->instruction = function;
+    return number == X86_RSP ? snq_constant(SNQ_STACK_TOP) : (struct snq_value){.bits = 1 + number};
+}
+
+static bool is_restored(const struct x86_machine *machine)
+{
+    for (size_t i = 0; i < X86_REGISTERS; i++) {
+        const struct snq_value now = machine->general[i], before = as_on_entry(i);
+        if (is_saved(i) && (now.known != before.known || now.bits != before.bits))
+            return false;
+    }
+    return machine->x87_count == 0;
+}
+
+struct snq_value snq_interpret(struct snq_run *run, void *room, uintptr_t function)
+{
+    _Static_assert(sizeof(struct x86_machine) <= SNQ_MACHINE_WORDS * sizeof(uint64_t),
+                   "it has that room");
+    struct x86_machine *machine = memset(room, 0, sizeof *machine);
+    machine->run = run;
+    machine->next = run->instruction = function;
+    for (size_t i = 0; i < X86_REGISTERS; i++)
+        machine->general[i] = as_on_entry(i);
+    machine->general[X86_RDI] = run->arguments[0];
+    machine->general[X86_RSI] = run->arguments[1];
+    machine->general[X86_RDX] = run->arguments[2];
+    push(machine, snq_constant(THE_CALLER));
     if (snq_function_at(function)) /* as in qsort(names, n, sizeof *names, strcmp) */
-        call_known(&machine, snq_function_at(function));
-    for (unsigned count = 0; machine.next != THE_CALLER && !run->obstacle; count++) {
+        call_known(machine, snq_function_at(function));
+    for (unsigned count = 0; machine->next != THE_CALLER && !run->obstacle; count++) {
         if (count == MAX_INSTRUCTIONS)
             return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
-        take_one(&machine);
+        run->instructions++;
+        take_one(machine);
     }
-    return machine.general[X86_RAX];
+    if (!run->obstacle && !is_restored(machine))
+        snq_note_effect(run);
+    return machine->general[X86_RAX];
 }

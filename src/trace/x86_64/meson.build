@@ -2,7 +2,9 @@ tracer_sources = files(
   'arithmetic.c',
   'decode.c',
   'decode_sse.c',
+  'float_state.c',
   'interpret.c',
   'operands.c',
   'sse.c',
+  'x87.c',
 )

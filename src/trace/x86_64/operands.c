@@ -1,33 +1,26 @@
 #include "trace/x86_64/machine.h"
 
-static uint64_t thread_pointer(void)
-{
-    uint64_t pointer;
-    __asm__("mov %%fs:0, %0" : "=r"(pointer));
-    return pointer;
-}
-
-/* A constant part moves into the offset, so that indexing a table is a single step. */
 struct snq_address snq_x86_address(struct x86_machine *machine,
                                    const struct x86_instruction *instruction)
 {
-    struct snq_address address = {snq_constant(0), 0, (uint64_t)(int64_t)instruction->displacement};
-    if (instruction->in_fs && instruction->mnemonic != X86_LEA)
-        address.offset += thread_pointer();
+    struct snq_run *run = machine->run;
+    struct snq_address address = {snq_constant(0), (uint64_t)(int64_t)instruction->displacement};
     if (instruction->base == X86_RIP)
         address.offset += machine->next;
     else if (instruction->base != X86_NO_REGISTER)
         address.base = machine->general[instruction->base];
+    if (instruction->in_fs && instruction->mnemonic != X86_LEA)
+        address.base = snq_apply(
+            run, SNQ_ADD, 8, address.base,
+            snq_root(run, SNQ_THREAD, (uintptr_t)__builtin_thread_pointer(), SNQ_NEITHER));
     if (instruction->index == X86_NO_REGISTER)
         return address;
     struct snq_value index = machine->general[instruction->index];
-    if (!address.base.step && address.base.known == 8) {
-        index.from_pivot |= address.base.from_pivot;
-        return (struct snq_address){index, instruction->shift, address.offset + address.base.bits};
-    }
     if (instruction->shift)
-        index = snq_apply(machine->run, SNQ_SHIFT_LEFT, 8, index, snq_constant(instruction->shift));
-    address.base = snq_apply(machine->run, SNQ_ADD, 8, address.base, index);
+        index = snq_apply(run, SNQ_SHIFT_LEFT, 8, index, snq_constant(instruction->shift));
+    address.base = instruction->base == X86_NO_REGISTER && !instruction->in_fs
+                       ? index
+                       : snq_apply(run, SNQ_ADD, 8, address.base, index);
     return address;
 }
 
@@ -56,11 +49,11 @@ struct snq_value snq_x86_merge(struct snq_run *run, struct snq_value old, struct
 {
     if (width >= 8)
         return low;
-    const bool rest_is_zero =
-        old.known > width && (old.step ? snq_result_width(&run->steps[old.step]) <= width
-                                       : (old.bits & snq_width_mask(old.known)) >> 8 * width == 0);
+    const bool rest_is_zero = old.known > width && snq_width_of(run, old) <= width;
     if (rest_is_zero)
         low = snq_low_bytes(run, low, width);
+    if (low.known == 0)
+        return SNQ_UNKNOWN;
     if (low.known >= width)
         low.known = rest_is_zero ? old.known : (uint8_t)width;
     return low;

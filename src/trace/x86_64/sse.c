@@ -1,22 +1,6 @@
 /* The instructions on XMM registers. A register is two values of 8 bytes. */
 #include "trace/x86_64/machine.h"
 
-#include <xmmintrin.h>
-
-uint32_t snq_hold_float_state(void)
-{
-    const uint32_t state = _mm_getcsr();
-    if ((state & _MM_MASK_MASK) != _MM_MASK_MASK)
-        _mm_setcsr(state | _MM_MASK_MASK);
-    return state;
-}
-
-void snq_restore_float_state(uint32_t state)
-{
-    if (_mm_getcsr() != state)
-        _mm_setcsr(state);
-}
-
 static struct snq_address high_address(struct x86_machine *machine,
                                        const struct x86_instruction *instruction)
 {
@@ -46,7 +30,8 @@ static struct snq_value logic(struct snq_run *run, enum x86_mnemonic mnemonic,
                      8, left, right);
 }
 
-static void on_vectors(struct x86_machine *machine, const struct x86_instruction *instruction)
+static SNQ_NOINLINE void on_vectors(struct x86_machine *machine,
+                                    const struct x86_instruction *instruction)
 {
     const struct x86_operand target = instruction->target, left = instruction->left,
                              right = instruction->right;
@@ -66,9 +51,9 @@ static void on_vectors(struct x86_machine *machine, const struct x86_instruction
     }
 }
 
-static struct snq_value compare_to_mask(struct snq_run *run,
-                                        const struct x86_instruction *instruction,
-                                        struct snq_value left, struct snq_value right)
+static SNQ_NOINLINE struct snq_value compare_to_mask(struct snq_run *run,
+                                                     const struct x86_instruction *instruction,
+                                                     struct snq_value left, struct snq_value right)
 {
     /* The other four predicates are their opposites. */
     static const uint8_t relations[] = {SNQ_EQUAL, SNQ_LESS, SNQ_LESS | SNQ_EQUAL, SNQ_UNORDERED};
@@ -76,7 +61,7 @@ static struct snq_value compare_to_mask(struct snq_run *run,
     const struct snq_condition condition = {snq_meet(run, left, right, width, true), SNQ_FLOAT,
                                             relations[predicate % 4] ^
                                                 (predicate & 4 ? SNQ_ANY_RELATION : 0)};
-    return snq_apply(run, SNQ_SUBTRACT, width, snq_constant(0), snq_truth(run, &condition));
+    return snq_apply(run, SNQ_SUBTRACT, width, snq_constant(0), snq_x86_truth(run, &condition));
 }
 
 static struct snq_value scalar_result(struct snq_run *run,

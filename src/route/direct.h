@@ -1,0 +1,27 @@
+/* The sorts that a direct finding allows without scratch: bare numbers, and any short array. */
+#pragma once
+
+#include "route/few.h"
+#include "verify/probation.h"
+
+SNQ_INLINE bool snq_is_bare(const struct snq_call *call, const struct snq_finding *finding)
+{
+    return finding->summary.bytes == call->size && !finding->access.hop_bytes &&
+           finding->ties != SNQ_TIES_NEED_MORE;
+}
+
+/* What the function below does if route/few.h cannot. */
+bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct *direct);
+
+/* Returns false, with the array as it was, if the rest of the route must sort it. */
+SNQ_INLINE bool snq_sort_directly(const struct snq_call *call, const struct snq_direct *direct)
+{
+    const size_t n = call->n, size = call->size;
+    if (n <= SNQ_MAX_FEW && direct->finding->summary.bytes && size <= SNQ_MAX_MOVED_SIZE &&
+        !snq_pairs_to_confirm(direct->record, n) &&
+        (size >= 4 && snq_is_bare(call, direct->finding)
+             ? snq_few_numbers[size / 8][n](call, direct)
+             : snq_sort_few_records(call, direct)))
+        return true;
+    return snq_sort_by_any_access(call, direct);
+}

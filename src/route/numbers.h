@@ -1,0 +1,69 @@
+/* Bare numbers whose order is proved go straight to the typed kernel, in place. */
+#pragma once
+
+#include "typed/kernel.h"
+#include "verify/conditions.h"
+#include "verify/probation.h"
+#include "verify/verify.h"
+
+/* Random input all but always fails within the first few pairs, which take no branch. */
+SNQ_INLINE bool snq_numbers_rise(const char *base, size_t n, unsigned size,
+                                 const struct snq_map *map)
+{
+    enum { AT_ONCE = 4 };
+    const unsigned unused = 64 - 8 * size;
+    int64_t before = INT64_MIN;
+    bool falls = false;
+    for (size_t i = 0; i < n && !(i > AT_ONCE && falls); i++) {
+        const int64_t bits = (int64_t)snq_load_native(base + i * size, size);
+        const int64_t ordinal =
+            (int64_t)(((uint64_t)bits ^ ((uint64_t)(bits >> 63) & map->fold) ^ map->flip)
+                      << unused);
+        falls |= ordinal < before;
+        before = ordinal;
+    }
+    return !falls;
+}
+
+/* Returns SNQ_UNCONFIRMED if the conditions fail. Null ones are known to hold. */
+SNQ_INLINE enum snq_verdict snq_sort_proved_as(const struct snq_call *call, struct snq_field field,
+                                               const struct snq_archived *record,
+                                               enum snq_ties ties,
+                                               const struct snq_conditions *conditions,
+                                               unsigned size)
+{
+    const bool is_float = field.number == SNQ_FLOAT;
+    const struct snq_map map = snq_map_for(field.number, 8 * size, field.descending);
+    if (is_float || (conditions && conditions->has_span)) {
+        if (size == 1)
+            return SNQ_UNCONFIRMED;
+        const struct snq_reader reader = snq_reader_for(field);
+        const struct snq_survey survey = snq_kernel(8 * size)->survey(call->base, call->n, &map);
+        if (conditions &&
+            !snq_range_fits((struct snq_range){survey.least, survey.greatest}, &reader, conditions))
+            return SNQ_UNCONFIRMED;
+        if (is_float && survey.has_both_zeros) /* they tie, so their input order must survive */
+            return SNQ_NEEDS_POSITIONS;
+    }
+    if (SNQ_UNLIKELY(snq_pairs_to_confirm(record, call->n)) &&
+        !snq_confirm_numbers(call, record, field, ties))
+        return SNQ_UNCONFIRMED;
+    if (snq_numbers_rise(call->base, call->n, size, &map)) /* the array may be read-only */
+        return SNQ_AGREED;
+    if (size == 1)
+        snq_sort_numbers(call->base, call->n, size, &map);
+    else
+        snq_kernel(8 * size)->sort(call->base, call->n, map.flip || is_float ? &map : NULL);
+    return SNQ_AGREED;
+}
+
+SNQ_INLINE enum snq_verdict snq_sort_proved(const struct snq_call *call, struct snq_field field,
+                                            const struct snq_archived *record, enum snq_ties ties,
+                                            const struct snq_conditions *conditions)
+{
+    if (call->size == 4)
+        return snq_sort_proved_as(call, field, record, ties, conditions, 4);
+    if (call->size == 8)
+        return snq_sort_proved_as(call, field, record, ties, conditions, 8);
+    return snq_sort_proved_as(call, field, record, ties, conditions, call->size == 2 ? 2 : 1);
+}

@@ -1,0 +1,290 @@
+#include "trace/fetch.h"
+
+#include "trace/replay.h"
+#include "verify/conditions.h"
+
+#include <errno.h>
+
+struct fetcher {
+    struct snq_fetch *fetch;
+    struct snq_replay replay;
+    uint64_t *values, *lengths;      /* by index; either may be null */
+    uint64_t keyless[SNQ_AFTER + 1]; /* the value that stands for each yield */
+    size_t counts[SNQ_UNEXPLAINED + 1];
+    bool measures; /* the keys as they are replayed */
+    struct snq_extent extent;
+};
+
+static size_t index_at(const struct snq_subset *elements, size_t position)
+{
+    return elements->words ? (size_t)(elements->words[position] & elements->index_mask) : position;
+}
+
+/* A sort that may not use the heap has little stack too, but has yet to use its scratch. */
+#define MAKE_ROOM(lanes, call)                                                                     \
+    (void)(snq_may_use_heap((call)->n, (call)->size)                                               \
+               ? ((lanes).width = SNQ_LANES,                                                       \
+                  (lanes).results = __builtin_alloca(sizeof(uint64_t[SNQ_PLACES][SNQ_LANES])))     \
+               : ((lanes).width = SNQ_LANES / 2,                                                   \
+                  (lanes).results = snq_part_for_lanes((call)->scratch)))
+
+_Static_assert(sizeof(uint64_t[SNQ_PLACES][SNQ_LANES / 2]) <= SNQ_STACK_SCRATCH,
+               "half the lanes fit there");
+
+/* Tries the examples, then a few elements, and then as many as there are lanes. */
+static SNQ_NOINLINE bool passes_preamble(struct fetcher *fetcher)
+{
+    enum { FEW = 3 };
+    const struct snq_fetch *fetch = fetcher->fetch;
+    const struct snq_subset *elements = &fetch->request->elements;
+    const struct snq_call *call = elements->call;
+    struct snq_lanes lanes;
+    MAKE_ROOM(lanes, elements->call);
+    uint32_t indices[SNQ_LANES] = {0};
+    for (size_t i = 0; i < fetch->example_count; i++)
+        indices[i] = (uint32_t)((size_t)(fetch->examples[i] - call->base) / call->size);
+    if (fetch->examples &&
+        snq_replay_preamble(&fetcher->replay, &lanes, indices, fetch->example_count))
+        return true;
+    for (size_t most = FEW;; most = lanes.width) {
+        const size_t count = snq_min(elements->n, most);
+        for (size_t i = 0; i < count; i++)
+            indices[i] = (uint32_t)index_at(elements, snq_sample_position(i, elements->n / count));
+        if (snq_replay_preamble(&fetcher->replay, &lanes, indices, count))
+            return true;
+        if (most == lanes.width || count == elements->n)
+            return false;
+    }
+}
+
+static void deliver(const struct snq_lanes *lanes, uint64_t *to, unsigned place, uint64_t constant)
+{
+    const size_t count = to ? lanes->count : 0;
+    const uint64_t *results = snq_results_at(lanes, place);
+    for (size_t i = 0; i < count; i++)
+        to[lanes->indices[i]] = place ? results[i] : constant;
+}
+
+static SNQ_NOINLINE void measure(struct fetcher *fetcher, const uint64_t *values, size_t count)
+{
+    const struct snq_key key =
+        snq_key_of(values, sizeof *values, snq_fetched_field(&fetcher->replay.proof->finding));
+    snq_extend(&fetcher->extent, &key, &(struct snq_subset){.n = count});
+}
+
+/* Returns false if an element fits no class. It stops early once no plan can come of it. */
+static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
+{
+    const struct snq_proof *proof = fetcher->replay.proof;
+    const struct snq_subset *elements = &fetcher->fetch->request->elements;
+    struct snq_lanes lanes;
+    MAKE_ROOM(lanes, elements->call);
+    uint32_t indices[SNQ_LANES] = {0};
+    for (size_t from = 0; from < elements->n; from += lanes.width) {
+        size_t left = snq_min(elements->n - from, lanes.width);
+        for (size_t i = 0; i < left; i++)
+            indices[i] = (uint32_t)index_at(elements, from + i);
+        fetcher->fetch->fetches_left -= snq_min(left, fetcher->fetch->fetches_left);
+        for (const struct snq_recipe *recipe = proof->recipes;
+             left > 0 && recipe < proof->recipes + proof->class_count; recipe++) {
+            snq_replay(&fetcher->replay, recipe, &lanes, indices, left);
+            deliver(&lanes, fetcher->values, recipe->key_at,
+                    fetcher->keyless[recipe->yield <= SNQ_AFTER ? recipe->yield : SNQ_KEY]);
+            deliver(&lanes, fetcher->lengths, recipe->length_at, 0);
+            if (fetcher->measures && recipe->key_at)
+                measure(fetcher, snq_results_at(&lanes, recipe->key_at), lanes.count);
+            fetcher->counts[recipe->yield] += lanes.count;
+            left -= lanes.count;
+        }
+        if (left > 0) {
+            fetcher->fetch->misfit = elements->call->base + indices[0] * elements->call->size;
+            return false;
+        }
+        if (fetcher->counts[SNQ_CONTRADICTS] > elements->n / SNQ_ELEMENTS_PER_MISFIT)
+            break;
+    }
+    return true;
+}
+
+/* An element with a rank gets the least or the greatest value, and so joins a group of ties. */
+static void set_keyless_values(const struct snq_trace_summary *key, uint64_t *values)
+{
+    uint64_t least = 0, greatest = 2;
+    values[SNQ_KEY] = 1;
+    if (key->text_order) {
+        values[SNQ_BEFORE] = SNQ_MISSING_FIRST;
+        values[SNQ_AFTER] = SNQ_MISSING_LAST;
+        return;
+    }
+    if (key->bytes) {
+        const uint64_t sign = UINT64_C(1) << (8 * key->bytes - 1);
+        const uint64_t infinity = key->bytes == 4 ? 0x7f800000 : UINT64_C(0x7ff) << 52;
+        least = key->number == SNQ_FLOAT ? sign | infinity : key->number == SNQ_SIGNED ? sign : 0;
+        greatest = key->number == SNQ_FLOAT ? infinity : least - 1;
+    }
+    values[SNQ_BEFORE] = key->descending ? greatest : least;
+    values[SNQ_AFTER] = key->descending ? least : greatest;
+}
+
+static SNQ_NOINLINE bool find_room(struct fetcher *fetcher, bool is_in_array)
+{
+    struct snq_trace_request *request = fetcher->fetch->request;
+    const struct snq_call *call = request->elements.call;
+    const struct snq_finding *finding = &fetcher->replay.proof->finding;
+    const bool is_text = finding->summary.text_order, is_group = request->elements.words;
+    if (is_in_array && (!is_text || is_group))
+        return true;
+    /* A number goes into its own word, and may leave half of itself in the spare. */
+    const size_t spare_each = is_in_array ? 0
+                              : is_text   ? (1U + finding->has_lengths) * sizeof(uint64_t)
+                                          : finding->summary.bytes / 8 * sizeof(uint32_t);
+    if (!snq_may_use_heap(call->n, call->size) ||
+        (!is_group && !snq_lay_out_trace(call, spare_each)))
+        return false;
+    const struct snq_trace_parts parts = snq_parts_for_trace(call, is_group);
+    fetcher->values = is_in_array ? NULL : is_text ? parts.texts : parts.numbers;
+    fetcher->lengths = finding->has_lengths ? parts.lengths : NULL;
+    return is_in_array || (fetcher->values && (fetcher->lengths || !finding->has_lengths));
+}
+
+/* No comparison reads further than the second longest text goes. */
+static size_t second_longest(const struct snq_subset *elements, const uint64_t *lengths)
+{
+    uint64_t longest = 0, second = 0;
+    for (size_t i = 0; i < elements->n; i++) {
+        const uint64_t length = lengths[index_at(elements, i)];
+        second = snq_max(second, snq_min(length, longest));
+        longest = snq_max(longest, length);
+    }
+    return second;
+}
+
+static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_plan *plan)
+{
+    struct snq_trace_request *request = fetcher->fetch->request;
+    const struct snq_call *call = request->elements.call;
+    const struct snq_finding *finding = &fetcher->replay.proof->finding;
+    const uint64_t *values = fetcher->values;
+    *plan = (struct snq_plan){
+        .key = snq_key_of(values ? (const char *)values : call->base,
+                          values ? sizeof *values : call->size,
+                          values ? snq_fetched_field(finding) : snq_field_found(finding)),
+        .ties = finding->ties,
+        .first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0,
+        .last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0};
+    plan->key.field.bytes = (uint8_t)snq_max(plan->key.field.bytes, 1);
+    if (!finding->summary.text_order)
+        return;
+    plan->key.text =
+        (struct snq_text){request->summary.text_order, values || finding->access.points_to_text,
+                          plan->first_group_is_ranked || plan->last_group_is_ranked,
+                          finding->text_limit, fetcher->lengths};
+    if (fetcher->lengths) {
+        const struct snq_field length = {
+            .bytes = sizeof(uint64_t), SNQ_UNSIGNED, .descending = finding->summary.descending};
+        plan->key.text.limit = second_longest(&request->elements, fetcher->lengths);
+        request->by_length =
+            (struct snq_plan){.key = snq_key_of(fetcher->lengths, sizeof(uint64_t), length)};
+        plan->if_tied = &request->by_length;
+    }
+}
+
+/* Returns the number of elements that break the conditions, or SIZE_MAX. */
+static SNQ_NOINLINE size_t check_conditions(struct fetcher *fetcher, struct snq_plan *plan)
+{
+    const struct snq_conditions *conditions = &fetcher->replay.proof->finding.conditions;
+    const struct snq_subset *elements = &fetcher->fetch->request->elements;
+    struct snq_key *key = &plan->key;
+    if (!fetcher->measures)
+        snq_extend(&fetcher->extent, key, elements);
+    const size_t misfits = snq_count_misfits(fetcher->extent, key->field, conditions);
+    if (misfits == 0 || conditions->needs_sign || key->field.number != SNQ_SIGNED ||
+        (fetcher->measures && !fetcher->values) || plan->first_group_is_ranked ||
+        plan->last_group_is_ranked)
+        return misfits;
+    /* Keys that lie close together round the sign bit are in order as unsigned numbers. */
+    key->field.number = SNQ_UNSIGNED;
+    fetcher->extent = SNQ_NO_EXTENT;
+    snq_extend(&fetcher->extent, key, elements);
+    return snq_count_misfits(fetcher->extent, key->field, conditions);
+}
+
+static enum snq_certainty certainty_with(const struct fetcher *fetcher, size_t misfits)
+{
+    /* Each subtree would fetch its keys anew, so then fewer are allowed. */
+    const size_t weight =
+        fetcher->values ? snq_bytes_for(misfits, snq_bytes_for(misfits, misfits, 0), 0) : misfits;
+    return weight > fetcher->fetch->request->elements.n / SNQ_ELEMENTS_PER_MISFIT ? SNQ_NO_ORDER
+                                                                                  : SNQ_FEW_MISFITS;
+}
+
+static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty certainty)
+{
+    const struct snq_proof *proof = fetcher->replay.proof;
+    const struct snq_finding *finding = &proof->finding;
+    const struct snq_trace_summary *key = &finding->summary;
+    struct snq_trace_request *request = fetcher->fetch->request;
+    const bool has_key = key->bytes || key->text_order;
+    const bool is_in_array = finding->access.exists && !finding->access.hop_bytes;
+    const bool has_conditions = snq_has_conditions(&finding->conditions, key->number);
+    if (!request->only_screens && (has_key || proof->has_ranks) &&
+        !find_room(fetcher, is_in_array)) {
+        request->summary.obstacle = SNQ_TRACE_NO_MEMORY;
+        return SNQ_UNTRACED;
+    }
+    set_keyless_values(key, fetcher->keyless);
+    fetcher->measures = has_conditions && !is_in_array;
+    if (fetcher->values || fetcher->measures || finding->has_guards) {
+        request->took_a_pass = true;
+        if (!fetch_all(fetcher))
+            return SNQ_UNTRACED;
+    }
+    if (fetcher->counts[SNQ_CONTRADICTS] > 0)
+        return certainty_with(fetcher, fetcher->counts[SNQ_CONTRADICTS]);
+    const bool has_ranked = fetcher->counts[SNQ_BEFORE] + fetcher->counts[SNQ_AFTER] > 0;
+    if (fetcher->counts[SNQ_UNEXPLAINED] > 0 ||
+        (!has_key && !has_ranked &&
+         (finding->ties == SNQ_TIES_NEED_MORE || certainty < SNQ_CERTAIN)))
+        return finding->fallback;
+    struct snq_plan *plan = fetcher->fetch->plan;
+    make_plan(fetcher, plan);
+    if (!has_key && !fetcher->values) /* all tie */
+        plan->key = snq_key_of("", 0, (struct snq_field){.bytes = 1});
+    plan->key.origin = certainty == SNQ_CERTAIN ? SNQ_PROVED : SNQ_TRACED;
+    const size_t misfits = has_conditions ? check_conditions(fetcher, plan) : 0;
+    request->has_nans = fetcher->extent.nans > 0;
+    request->took_a_pass |= has_conditions;
+    return misfits > 0 ? certainty_with(fetcher, misfits) : certainty;
+}
+
+enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *proof)
+{
+    const struct snq_finding *finding = &proof->finding;
+    struct snq_trace_request *request = fetch->request;
+    const struct snq_call *call = request->elements.call;
+    struct fetcher fetcher = {
+        .fetch = fetch, .replay = {.proof = proof, .call = call}, .extent = SNQ_NO_EXTENT};
+    if (fetch->fetches_left == 0)
+        return SNQ_UNTRACED;
+    const enum snq_obstacle obstacle = snq_obstacle_in_thread(finding);
+    request->summary = finding->summary;
+    if (finding->summary.text_order == SNQ_STRCOLL && !obstacle)
+        request->summary.text_order = SNQ_STRCMP;
+    if (obstacle && !request->summary.obstacle)
+        request->summary.obstacle = (uint8_t)obstacle;
+    const int saved_errno = errno;
+    const bool has_floats = finding->conditions.needs_plain_modes;
+    const uint32_t float_state = has_floats ? snq_hold_float_state() : 0;
+    enum snq_certainty certainty = SNQ_UNTRACED;
+    if (proof->needs_elements ? passes_preamble(&fetcher)
+                              : snq_replay_facts(&fetcher.replay, &(uint64_t){0}))
+        certainty = call->n * call->size > finding->conditions.max_bytes
+                        ? SNQ_NO_ORDER
+                        : apply(&fetcher, obstacle ? SNQ_LIKELY : finding->certainty);
+    if (certainty == SNQ_FEW_MISFITS)
+        request->summary.obstacle = SNQ_TRACE_MISFITS;
+    if (has_floats)
+        snq_restore_float_state(float_state);
+    errno = saved_errno;
+    return certainty;
+}

@@ -1,0 +1,29 @@
+/* Applies a proof to the elements of a request: checks that it holds, and fetches their keys. */
+#pragma once
+
+#include "order/collation.h"
+#include "trace/proof.h"
+
+struct snq_fetch {
+    struct snq_trace_request *request;
+    struct snq_plan *plan;
+    /* Elements that are likely to pass the preamble, or null. */
+    const char *const *examples;
+    size_t example_count;
+    uint64_t fetches_left; /* for all proofs that the request tries */
+    const char *misfit;    /* set to an element that fits no class, if there is one */
+};
+
+/* Returns SNQ_UNTRACED if it does not apply. The code must be known to be unchanged. */
+enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *proof);
+
+/* Whether the floating-point modes and the locale let a certain finding stand. */
+SNQ_INLINE enum snq_obstacle snq_obstacle_in_thread(const struct snq_finding *finding)
+{
+    if (finding->conditions.needs_plain_modes &&
+        !snq_float_modes_are_plain(finding->conditions.uses_extended))
+        return SNQ_TRACE_FLOAT_MODES;
+    return finding->summary.text_order == SNQ_STRCOLL && !snq_collation_is_plain()
+               ? SNQ_TRACE_COLLATION
+               : SNQ_TRACE_NOT_STOPPED;
+}

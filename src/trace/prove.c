@@ -1,0 +1,393 @@
+/*
+ * Real runs on the examples suggest keys. Each is tried in turn: symbolic runs take every way that
+ * two elements can, for every pair of classes, and each way must end in the answer that the key
+ * predicts.
+ */
+#include "trace/prover.h"
+
+/* What the ways through the comparator end in. */
+enum { KEEPS = 1, SWAPS = 2, ANSWERS = KEEPS | SWAPS, UNKNOWN = 4, IMPURE = 8 };
+
+static unsigned in_any_case(const struct snq_tally_of_ways *tally)
+{
+    return tally->if_less | tally->if_equal | tally->if_greater;
+}
+
+static SNQ_NOINLINE void start_run(struct snq_prover *prover, uint32_t script)
+{
+    struct snq_run *run = &prover->run;
+    snq_start_run(run, script);
+    if (run->instructions > prover->max_instructions)
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    run->arguments[0] = snq_root(run, SNQ_ELEMENT, (uintptr_t)run->classes[0]->example, SNQ_FIRST);
+    run->arguments[1] = snq_root(run, SNQ_ELEMENT, (uintptr_t)run->classes[1]->example, SNQ_SECOND);
+    run->arguments[2] =
+        snq_root(run, SNQ_CONTEXT, (uintptr_t)prover->call->comparator.arg, SNQ_NEITHER);
+}
+
+static SNQ_NOINLINE unsigned ending_of(struct snq_run *run, struct snq_value answer)
+{
+    const bool swaps = snq_decide(
+        run, &(struct snq_condition){
+                 {answer, snq_constant(0), .width = sizeof(int)}, SNQ_SIGNED, SNQ_GREATER});
+    return (run->obstacle ? UNKNOWN : swaps ? SWAPS : KEEPS) | (run->has_effect ? IMPURE : 0);
+}
+
+/* On the run's two classes. */
+SNQ_INLINE unsigned run_once(struct snq_prover *prover, uint32_t script)
+{
+    start_run(prover, script);
+    return ending_of(&prover->run, snq_interpret(&prover->run, prover->machine,
+                                                 (uintptr_t)prover->call->comparator.function));
+}
+
+static void note_obstacle(struct snq_prover *prover)
+{
+    struct snq_trace_summary *summary = &prover->proof.finding.summary;
+    const struct snq_run *run = &prover->run;
+    if (summary->obstacle || (!run->obstacle && !run->has_effect))
+        return;
+    summary->obstacle = run->obstacle ? run->obstacle : SNQ_TRACE_EFFECT;
+    summary->stopped_at = (uintptr_t)(run->obstacle ? run->instruction : run->effect_at);
+}
+
+static SNQ_NOINLINE void note_lead(struct snq_prover *prover, const struct snq_meeting *meeting,
+                                   unsigned side, unsigned ending)
+{
+    struct snq_lead *lead = prover->leads, *const end = lead + prover->hypothesis.lead_count;
+    while (lead < end && lead->key != meeting->keys[side])
+        lead++;
+    if (lead == prover->leads + SNQ_MAX_LEADS)
+        return;
+    if (lead == end)
+        prover->leads[prover->hypothesis.lead_count++] =
+            (struct snq_lead){.key = meeting->keys[side]};
+    unsigned relation = meeting->relations[meeting->number == SNQ_UNSIGNED];
+    if (relation == SNQ_EQUAL && meeting->lengths)
+        relation = prover->run.meetings[meeting->lengths - 1].relations[1];
+    lead->differs |= relation != SNQ_EQUAL;
+    lead->number = lead->is_ordered ? lead->number : meeting->number;
+    lead->is_ordered |= meeting->is_ordered;
+    if ((ending & SWAPS) && (relation & SNQ_DIFFERENT) && !lead->has_direction) {
+        lead->has_direction = true;
+        lead->descending = relation == SNQ_LESS;
+    }
+}
+
+/* Runs an example beside the first, in both orders. */
+static SNQ_NOINLINE void run_for_real(struct snq_prover *prover, struct snq_member *member)
+{
+    for (unsigned side = 0; side < 2; side++) {
+        prover->run.classes[side] = &prover->members->class;
+        prover->run.classes[!side] = &member->class;
+        const unsigned ending = run_once(prover, 0);
+        member->real_endings[side] = (uint8_t)ending;
+        note_obstacle(prover);
+        for (size_t i = 0; i < prover->run.meeting_count; i++)
+            note_lead(prover, &prover->run.meetings[i], side, ending);
+    }
+}
+
+/* Returns false if there is no way to show, in a later sort, that such a tie is not all there is.
+ */
+static bool excuse_tie(struct snq_prover *prover, struct snq_member *on_trial,
+                       const struct snq_meeting *tied)
+{
+    const struct snq_run *run = &prover->run;
+    const unsigned side = run->classes[0] != &prover->members->class;
+    for (size_t i = 0; i < SNQ_MAX_EVIDENCE && !tied->lengths; i++) {
+        if (prover->tied_keys[i] && prover->tied_keys[i] != tied->keys[side])
+            continue;
+        prover->tied_keys[i] = tied->keys[side];
+        on_trial->skipped[i] |=
+            ~(run->reads[!side] | (on_trial == prover->members ? run->reads[side] : 0));
+        return true;
+    }
+    return false;
+}
+
+/* The last fork that went its first way goes the other. Returns 0 after the last script. */
+static uint32_t next_script(uint32_t script, unsigned forks)
+{
+    const unsigned open = snq_bit_width(~script & ((1U << forks) - 1));
+    return open ? (script | 1U << (open - 1)) & ((1U << open) - 1) : 0;
+}
+
+static SNQ_NOINLINE void count_way(struct snq_prover *prover, struct snq_member *on_trial,
+                                   struct snq_tally_of_ways *tally, unsigned ending)
+{
+    const struct snq_meeting *tied;
+    const unsigned relations = snq_key_relations(&prover->run, &tied);
+    tally->if_less |= (uint8_t)(relations & SNQ_LESS ? ending : 0);
+    tally->if_equal |= (uint8_t)(relations & SNQ_EQUAL ? ending : 0);
+    tally->if_greater |= (uint8_t)(relations & SNQ_GREATER ? ending : 0);
+    if (relations & SNQ_DIFFERENT)
+        note_obstacle(prover);
+    if (relations && !(tied && on_trial && excuse_tie(prover, on_trial, tied)))
+        for (size_t side = 0; side < 2; side++)
+            tally->sure[side] &= prover->run.reads[side];
+}
+
+/* Takes every way. The reads of the class on trial, if there is one, are put in their order. */
+static void explore(struct snq_prover *prover, struct snq_member *first, struct snq_member *second,
+                    struct snq_member *on_trial, struct snq_tally_of_ways *tally)
+{
+    struct snq_run *run = &prover->run;
+    run->classes[0] = &first->class;
+    run->classes[1] = &second->class;
+    run->on_trial = on_trial ? &on_trial->class : NULL;
+    uint32_t script = 0;
+    do {
+        if (script == 0)
+            *tally = (struct snq_tally_of_ways){.sure = {UINT64_MAX, UINT64_MAX}};
+        count_way(prover, on_trial, tally, run_once(prover, script));
+        /* A new guard may change the forks, and so what a script means, and the turns of reads. */
+        script = run->has_refined ? 0 : next_script(script, run->forks);
+        if (run->has_refined && run->on_trial == run->classes[1])
+            run->on_trial->fixed = 0;
+    } while (script || run->has_refined);
+}
+
+static bool has_unsafe_guard(const struct snq_graph *graph, const struct snq_class *class)
+{
+    for (size_t i = 0; i < class->length; i++)
+        if (!graph->own_read[class->course[i]] && (graph->reads[class->course[i]] & class->unsafe))
+            return true;
+    return false;
+}
+
+static void forget_course(struct snq_member *member)
+{
+    member->class.length = member->class.fixed = 0;
+    memset(member->class.place, 0, sizeof member->class.place);
+    memset(member->class.ties_with, 0, sizeof member->class.ties_with);
+    memset(member->skipped, 0, sizeof member->skipped);
+}
+
+/* Finds a class's guards, its key and its safe reads, from the runs beside the main class. */
+static void try_member(struct snq_prover *prover, struct snq_member *member)
+{
+    struct snq_tally_of_ways *tallies = prover->tallies;
+    struct snq_member *const main = prover->members;
+    struct snq_class *class = &member->class;
+    class->unsafe = SNQ_READS_POSITION;
+    for (bool is_done = false; !is_done;) {
+        forget_course(member);
+        explore(prover, main, member, member, &tallies[0]);
+        const uint8_t key = class->key;
+        if (member == main)
+            tallies[1] = tallies[0];
+        else
+            explore(prover, member, main, member, &tallies[1]);
+        if (class->key == key)
+            class->unsafe |= ~(tallies[0].sure[1] | tallies[1].sure[0]);
+        is_done = class->key == key && !has_unsafe_guard(&prover->graph, class);
+    }
+}
+
+static bool fits_direction(const struct snq_tally_of_ways *tally, bool descending)
+{
+    return !(tally->if_less & (descending ? KEEPS : SWAPS)) &&
+           !(tally->if_greater & (descending ? SWAPS : KEEPS));
+}
+
+/* For two classes with the key. Returns false if they contradict it. */
+static bool judge_keyed(struct snq_prover *prover, const struct snq_tally_of_ways *tally)
+{
+    if (prover->hypothesis.key && !fits_direction(tally, prover->proof.finding.summary.descending))
+        return false;
+    prover->doubts |= (uint8_t)(prover->hypothesis.key ? tally->if_less | tally->if_greater : 0);
+    prover->ties |= (uint8_t)(prover->hypothesis.key ? tally->if_equal : in_any_case(tally));
+    return true;
+}
+
+static int rank_of(const struct snq_member *member)
+{
+    return (member->yield == SNQ_AFTER) - (member->yield == SNQ_BEFORE);
+}
+
+static bool judge_pair(struct snq_prover *prover, const struct snq_member *first,
+                       const struct snq_member *second, const struct snq_tally_of_ways *tally)
+{
+    if (rank_of(first) == rank_of(second))
+        return judge_keyed(prover, tally);
+    if (in_any_case(tally) & (rank_of(first) > rank_of(second) ? KEEPS : SWAPS))
+        return false;
+    prover->doubts |= (uint8_t)in_any_case(tally);
+    return true;
+}
+
+/* Where the symbolic runs do not get to an answer, the real ones suggest a rank. */
+static enum snq_yield yield_of(const struct snq_prover *prover, const struct snq_member *member,
+                               const struct snq_tally_of_ways *tallies)
+{
+    const struct snq_class *class = &member->class;
+    if (class->key)
+        return prover->graph.reads[class->key] & class->unsafe ? SNQ_UNEXPLAINED : SNQ_KEY;
+    const unsigned second = (in_any_case(&tallies[0]) | member->real_endings[0]) & ANSWERS,
+                   first = (in_any_case(&tallies[1]) | member->real_endings[1]) & ANSWERS;
+    if (first != second && (first ^ second) == ANSWERS && first && second)
+        return first == KEEPS ? SNQ_BEFORE : SNQ_AFTER;
+    if (!prover->hypothesis.key) /* all that lacks a rank is one group of ties */
+        return SNQ_KEY;
+    return first && second ? SNQ_CONTRADICTS : SNQ_UNEXPLAINED;
+}
+
+/* A null class has no guards. */
+static bool has_guards_of(const struct snq_graph *graph, const struct snq_class *class,
+                          const struct snq_class *other)
+{
+    for (size_t i = 0; i < other->length; i++) {
+        const uint8_t step = other->course[i];
+        if (graph->steps[step].operation == SNQ_GUARD && graph->varies[step] &&
+            !(class && class->place[step]))
+            return false;
+    }
+    return true;
+}
+
+static void add_member(struct snq_prover *prover, struct snq_member *member)
+{
+    struct snq_member *const main = prover->members;
+    struct snq_tally_of_ways *tallies = prover->tallies;
+    member->class.key = SNQ_CONSTANT;
+    try_member(prover, member);
+    for (const struct snq_member *other = main; other < main + prover->member_count; other++)
+        if (other->is_kept && has_guards_of(&prover->graph, &member->class, &other->class))
+            return;
+    member->is_kept = true;
+    member->yield = (uint8_t)yield_of(prover, member, tallies);
+    if (member->yield <= SNQ_AFTER && (!judge_pair(prover, main, member, &tallies[0]) ||
+                                       !judge_pair(prover, member, main, &tallies[1])))
+        member->yield = SNQ_CONTRADICTS;
+    /* Two elements before the main class, or after it, are in one group: that is a later sort. */
+    for (struct snq_member *other = main + 1; other < main + prover->member_count; other++) {
+        for (unsigned turn = 0; turn < (other == member ? 1U : 2U); turn++) {
+            if (!other->is_kept || other->yield > SNQ_AFTER || member->yield > SNQ_AFTER ||
+                (rank_of(member) && rank_of(member) == rank_of(other)))
+                break;
+            struct snq_member *first = turn ? other : member, *second = turn ? member : other;
+            explore(prover, first, second, NULL, tallies);
+            if (!judge_pair(prover, first, second, tallies))
+                member->yield = SNQ_CONTRADICTS;
+        }
+    }
+}
+
+/* Returns what the code says of the main class, if the lead is its key. */
+static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_lead *key, bool pins)
+{
+    struct snq_member *const main = prover->members;
+    struct snq_hypothesis *hypothesis = prover->run.hypothesis = &prover->hypothesis;
+    struct snq_trace_summary *summary = &prover->proof.finding.summary;
+    *hypothesis = (struct snq_hypothesis){
+        prover->leads, key,  hypothesis->lead_count,
+        &main->class,  pins, .conditions = {UINT64_MAX, .max_bytes = UINT64_MAX}};
+    *summary = (struct snq_trace_summary){0};
+    memset(prover->tied_keys, 0, sizeof prover->tied_keys);
+    prover->watch.count = prover->doubts = prover->ties = 0;
+    main->class.key = key ? key->key : SNQ_CONSTANT;
+    struct snq_tally_of_ways *tallies = prover->tallies;
+    try_member(prover, main);
+    const bool rises = fits_direction(tallies, false), falls = fits_direction(tallies, true);
+    if (key ? !rises && !falls
+            : (in_any_case(tallies) & ANSWERS) == ANSWERS && !hypothesis->has_pinned)
+        return SNQ_NO_ORDER;
+    if (prover->graph.reads[main->class.key] & main->class.unsafe)
+        return SNQ_UNFOLLOWED;
+    /* If the examples' keys differ and yet neither goes first, there is a tolerance. */
+    if (key && rises && falls && !key->has_direction)
+        return (main[1].real_endings[0] | main[1].real_endings[1]) & UNKNOWN ? SNQ_UNFOLLOWED
+                                                                             : SNQ_NO_ORDER;
+    summary->descending = key && (rises && falls ? key->descending : falls);
+    judge_keyed(prover, tallies);
+    return SNQ_LIKELY;
+}
+
+static enum snq_certainty find_key(struct snq_prover *prover)
+{
+    enum snq_certainty verdict = SNQ_UNTRACED;
+    for (int pins = 0; pins < 2; pins++) {
+        for (size_t i = 0; i <= prover->hypothesis.lead_count; i++) {
+            const struct snq_lead *lead =
+                i < prover->hypothesis.lead_count ? &prover->leads[i] : NULL;
+            if (lead ? !lead->differs || !lead->is_ordered : !pins && verdict != SNQ_UNTRACED)
+                continue;
+            const enum snq_certainty found = try_key(prover, lead, pins);
+            /* What is left once the keys have failed may be ranks, but not a mere group of ties. */
+            if (found == SNQ_LIKELY && (lead || !verdict || prover->hypothesis.has_pinned))
+                return found;
+            verdict = found == SNQ_LIKELY ? verdict : (enum snq_certainty)snq_max(verdict, found);
+        }
+        if (verdict != SNQ_NO_ORDER)
+            break;
+    }
+    return verdict;
+}
+
+static void add_members(struct snq_prover *prover)
+{
+    struct snq_member *const main = prover->members;
+    main->is_kept = true;
+    main->yield = SNQ_KEY;
+    /* A later class may give the main one a guard that an earlier example then fails. */
+    for (size_t guards = 0;
+         main->class.length != guards && !has_guards_of(&prover->graph, NULL, &main->class);) {
+        guards = main->class.length;
+        for (size_t i = 1; i < prover->member_count; i++)
+            if (!main[i].is_kept)
+                add_member(prover, &main[i]);
+    }
+}
+
+static enum snq_habit habit_shown(const struct snq_prover *prover)
+{
+    const struct snq_run *run = &prover->run;
+    if (run->has_stored || (prover->proof.finding.summary.obstacle && run->has_read_globals))
+        return SNQ_MAY_KEEP_STATE;
+    return run->has_jumped_on_order ? SNQ_BRANCHES : SNQ_NO_HABIT;
+}
+
+void snq_prove(struct snq_prover *prover)
+{
+    const struct snq_examples *examples = &prover->examples;
+    struct snq_run *run = &prover->run;
+    struct snq_finding *finding = &prover->proof.finding;
+    memset(&prover->proof, 0, sizeof prover->proof);
+    snq_start_graph(run->graph = &prover->graph);
+    run->watch = &prover->watch;
+    run->hypothesis = NULL;
+    run->size = prover->call->size;
+    run->code = (struct snq_code){0};
+    run->instructions = 0;
+    run->has_stored = run->has_read_globals = run->has_jumped_on_order = false;
+    prover->watch.count = prover->hypothesis.lead_count = 0;
+    prover->member_count = examples->count;
+    for (size_t i = 0; i < examples->count; i++) {
+        struct snq_member *member = &prover->members[i];
+        member->class.example = examples->at[i];
+        member->class.permitted = member->class.length = member->class.fixed = 0;
+        member->is_kept = false;
+        if (i > 0)
+            run_for_real(prover, member);
+    }
+    finding->habit = (uint8_t)habit_shown(prover);
+    enum snq_certainty certainty = find_key(prover);
+    if (certainty == SNQ_LIKELY) {
+        add_members(prover);
+        finding->conditions = prover->hypothesis.conditions;
+        finding->ties = prover->ties == KEEPS   ? SNQ_TIES_KEEP_ORDER
+                        : prover->ties == SWAPS ? SNQ_TIES_REVERSE
+                                                : SNQ_TIES_NEED_MORE;
+        finding->certainty = prover->doubts & (UNKNOWN | IMPURE) ? SNQ_LIKELY : SNQ_CERTAIN;
+        finding->fallback = prover->hypothesis.has_pinned ? SNQ_NO_ORDER : SNQ_UNFOLLOWED;
+        if (finding->certainty == SNQ_CERTAIN &&
+            (prover->hypothesis.key || finding->ties != SNQ_TIES_NEED_MORE))
+            finding->summary =
+                (struct snq_trace_summary){.descending = finding->summary.descending};
+        if (snq_compose(prover))
+            return;
+        certainty = finding->fallback;
+    }
+    snq_compose_failure(prover, certainty);
+}
