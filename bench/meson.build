@@ -67,6 +67,7 @@ if has_tracer
     'trace_probe',
     'trace_probe.c',
     c_args: '-DSNQ_TRACER',
+    link_args: '-Wl,--wrap=snq_save_for_trace',
     dependencies: core_dep,
     build_by_default: false,
   )

@@ -50,8 +50,8 @@ def run(workload: Workload, build: Path, library: str = "", **variables: str) ->
 
 
 def compare(workload: Workload, build: Path, rounds: int) -> list[float]:
-    """Print the workload's row. Return the gains inside qsort: ours, 1.0.0's, the merges'."""
-    ours, release = str(build / "libsnqsort.so"), os.environ.get("SNQSORT_RELEASE", "")
+    """Print the workload's row. Return the gains inside qsort: ours, 1.1.0's, the merges'."""
+    ours, release = str(build / "libsnqsort.so"), os.environ.get("SNQSORT_PREVIOUS", "")
     turns = [(run(workload, build), run(workload, build, ours), run(workload, build, release),
               run(workload, build, ours, SNQSORT_INFER="0")) for _ in range(rounds)]
     if any(other.output != plain.output for plain, *others in turns for other in others):
@@ -64,7 +64,7 @@ def compare(workload: Workload, build: Path, rounds: int) -> list[float]:
 
 def cells(gains: list[float]) -> str:
     shown = [f"{gain:.2f}" for gain in gains]
-    if "SNQSORT_RELEASE" not in os.environ:
+    if "SNQSORT_PREVIOUS" not in os.environ:
         shown[1] = "-"
     return " | ".join(shown)
 
@@ -77,7 +77,7 @@ def main() -> None:
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - {workload.name for workload in WORKLOADS}:
         parser.error(f"no workload is called {', '.join(unknown)}")
-    print("### Real programs\n\n| program | in glibc's qsort, ms | gain there | 1.0.0's gain "
+    print("### Real programs\n\n| program | in glibc's qsort, ms | gain there | 1.1.0's gain "
           "| the merges alone | gain of the whole run |\n|---|--:|--:|--:|--:|--:|")
     for place in dict.fromkeys(workload.keys for workload in WORKLOADS):
         gains = [compare(workload, arguments.build.resolve(), arguments.rounds)

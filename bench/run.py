@@ -38,7 +38,8 @@ PUBLISHED: dict[str, list[str]] = {
     "inside": ["glibc"], "inside-short": [], "inside-patterns": [], "nan": [],
     "traced": ["glibc"], "text": ["glibc"], "patterns": [], "scaling": ["glibc"],
     "trace-cost": ["SNQSORT_TRACE=0"], "merges": [], "costly": [], "cold": [], "wrong-guesses": [],
-    "long-text": ["glibc"],
+    "long-text": ["glibc"], "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
+    "short-others": ["1.1.0"], "long": ["1.1.0"],
     "typed": ["vqsort", "1.0.0"], "select": [], "16-bits": [], "records": [], "parallel": []}
 
 
@@ -61,7 +62,7 @@ def startup(build: Path) -> str:
         os.waitpid(os.posix_spawn("/bin/true", ["true"], variables), 0)
         return 1e3 * (time.perf_counter() - began)
 
-    libraries = {"ours": str(build / "libsnqsort.so"), "1.0.0": os.environ.get("SNQSORT_RELEASE")}
+    libraries = {"ours": str(build / "libsnqsort.so"), "1.1.0": os.environ.get("SNQSORT_PREVIOUS")}
     preloads = {name: {"LD_PRELOAD": path} for name, path in libraries.items() if path}
     turns = [[run_true({}), *map(run_true, preloads.values())] for _ in range(2000)]
     return "### Starting /bin/true\n\n" + table(

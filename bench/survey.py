@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run many real programs under the check, and count the comparators that a trace handles."""
+"""Run many real programs under the check, and count the comparators that a trace proves."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from random import Random
 from publish import table
 from workloads import latencies, lines, words
 
-OUTCOMES = ["traced", "code outside the loaded objects", "an instruction that is not interpreted",
-            "a write", "over a budget", "no key"]
+# What trace_probe.c writes, the best first.
+OUTCOMES = ["proved", "proved-up-to-ties", "likely", "contradicted", "unreached"]
 
 
 def make_inputs(folder: Path) -> None:
@@ -74,8 +74,9 @@ def main() -> None:
                 print(f"{calls} calls, {calls - same} differ, changed {changed}: {command}",
                       file=sys.stderr)
         outcomes: dict[str, int] = {}
-        for comparator, outcome, _ in (line.split() for line in probes.read_text().splitlines()):
-            outcomes[comparator] = min(int(outcome), outcomes.get(comparator, len(OUTCOMES)))
+        for comparator, outcome, *_ in (line.split() for line in probes.read_text().splitlines()):
+            outcomes[comparator] = min(OUTCOMES.index(outcome),
+                                       outcomes.get(comparator, len(OUTCOMES)))
         shutil.copy(probes, build / "bench" / "trace_probes.txt")
     print("### Programs under the check\n\n" + table(
         ["programs that sorted", "calls checked", "results that differ",
@@ -83,7 +84,7 @@ def main() -> None:
         [[len(sorters), f"{totals['calls']:,}", totals["differences"], totals["changed"]]]))
     print("### Their comparators under a trace\n\n" + table(
         ["outcome", "comparators", "share"],
-        [[OUTCOMES[outcome], count, f"{count / len(outcomes):.0%}"]
+        [[OUTCOMES[outcome].replace("-", " "), count, f"{count / len(outcomes):.0%}"]
          for outcome, count in sorted(Counter(outcomes.values()).items())]))
     sys.exit(totals["differences"] + totals["changed"] > 0)
 

@@ -2,13 +2,11 @@
 #include "merge/merge.h"
 #include "route.h"
 #include "route/budget.h"
-#include "route/direct.h"
 #include "snqsort.h"
 
 #ifdef SNQ_TRACER
+#include "route/direct.h"
 #include "trace/recall.h"
-#else
-#define snq_find_direct(call, direct) false
 #endif
 
 struct request {
@@ -41,6 +39,7 @@ static SNQ_NOINLINE void sort_with_scratch(struct snq_call *call, struct snq_out
         sort_on_stack(&request);
 }
 
+#ifdef SNQ_TRACER
 /* The top of the route's diagram, which needs no scratch. */
 SNQ_INLINE bool sorts_directly(const struct snq_call *call, struct snq_outcome *outcome)
 {
@@ -55,6 +54,9 @@ SNQ_INLINE bool sorts_directly(const struct snq_call *call, struct snq_outcome *
             SNQ_PROVED, finding->ties == SNQ_TIES_NEED_MORE, .trace = finding->summary};
     return true;
 }
+#else
+#define sorts_directly(call, outcome) false
+#endif
 
 void snq_route(void *base, size_t n, size_t size, struct snq_comparator comparator,
                struct snq_outcome *outcome)

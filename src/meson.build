@@ -46,7 +46,8 @@ core_args += cc.get_supported_arguments('-mmemset-strategy=vector_loop:512:noali
 core_args += ['-funwind-tables', '-fasynchronous-unwind-tables']
 # Link-time optimisation would conclude that we never throw, and merge frames past the stack limits.
 core_args += '-fno-lto'
-if not meson.is_subproject() and (get_option('debug') or get_option('b_sanitize') != 'none')
+is_checked = not meson.is_subproject() and (get_option('debug') or get_option('b_sanitize') != 'none')
+if is_checked
   core_args += '-DSNQ_CHECKED'
 endif
 
@@ -78,7 +79,7 @@ core_settings = {
 sources = {}
 foreach folder, names : {
   '.': ['entry', 'route'],
-  'route': ['attempt', 'budget', 'direct', 'few', 'forecast'],
+  'route': ['attempt', 'budget', 'forecast'],
   'trace': ['access', 'calls', 'code', 'compose', 'evaluate', 'graph', 'guards', 'library',
             'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'values'],
   'guess': ['evidence', 'guess', 'likelihood'],
@@ -98,17 +99,14 @@ foreach folder, names : {
   sources += {folder: list}
 endforeach
 
-# Each part is [sources, extra flags]; a template is one part for each of its instances.
-parts = {}
-foreach folder, list : sources
-  parts += folder == 'trace' ? {} : {folder.replace('.', 'entry'): [list, []]}
+# Each part is [sources, extra flags]; a template is one part for each of its instances. The code of
+# a program's first, short sort is linked first, so that it takes few page faults.
+parts = {'entry': [sources['.'], []]}
+foreach folder : ['route', 'plan', 'base', 'merge']
+  parts += {folder: [sources[folder], []]}
 endforeach
 if has_tracer
-  # More inlining would only enlarge the frames of code that seldom runs.
-  less_inlining = get_option('optimization') == '0' ? [] : ['-Os']
-  less_inlining += cc.get_supported_arguments('-fconserve-stack')
-  parts += {'trace': [tracer_sources + sources['trace'], less_inlining]}
-  parts += {'replay': [files('trace/fetch.c', 'trace/recall.c', 'trace/replay.c'), []]}
+  parts += {'replay': [files('trace/recall.c', 'trace/fetch.c', 'trace/replay.c'), []]}
 endif
 
 foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}
@@ -123,6 +121,17 @@ foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}
     ],
   }
 endforeach
+
+foreach folder : ['verify', 'guess', 'order', 'records', 'typed']
+  parts += {folder: [sources[folder], []]}
+endforeach
+if has_tracer
+  # More inlining would only enlarge the frames of code that seldom runs.
+  less_inlining = get_option('optimization') == '0' ? [] : ['-Os']
+  less_inlining += cc.get_supported_arguments('-fconserve-stack')
+  parts += {'trace': [tracer_sources + sources['trace'], less_inlining]}
+  parts += {'direct': [files('route/direct.c', 'route/few.c'), []]}
+endif
 
 foreach bits : ['16', '32', '64']
   parts += {'networks_' + bits: [files('typed/portable/networks_tmpl.c'), [f'-DWORD_BITS=@bits@']]}

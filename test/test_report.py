@@ -23,7 +23,8 @@ class Rows(InTemporaryFolder):
     def test_name_the_comparator_and_its_key(self):
         done = run(LAUNCHER, "--report", SUBJECT)
         self.assertEqual(done.stdout, run(SUBJECT).stdout)
-        self.assertRegex(done.stderr, r"by_value +1 +10000 +32 +(proved: )?double at offset 24, ascending +\d")
+        self.assertRegex(done.stderr,
+                         r"by_value +1 +10000 +32 +(proved: )?double at offset 24, ascending +\d")
         share = float(re.search(r"qsort took ([\d.]+)% of the run", done.stderr)[1])
         self.assertTrue(0 < share <= 100)
         if TRACES:
@@ -33,6 +34,8 @@ class Rows(InTemporaryFolder):
     def test_say_why_a_sort_was_merged(self):
         self.assertIn("keys are turned off", report(SUBJECT, SNQSORT_INFER="0"))
         self.assertIn("no key found", report(SUBJECT, SNQSORT_TRACE="0"))
+        for switch in ["SNQSORT_INFER", "SNQSORT_TRACE"]:
+            self.assertNotIn("proved", report(SUBJECT, **{switch: "0"}))
         self.assertIn("too short", report(SUBJECT, "nested"))
         self.assertIn("contradicts itself",
                       report("--check", SUBJECT, "overflow", SNQSORT_TRACE="0"))

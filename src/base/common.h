@@ -8,6 +8,9 @@
 #define SNQ_EXPORT __attribute__((visibility("default")))
 #define SNQ_INLINE static inline __attribute__((always_inline))
 #define SNQ_NOINLINE __attribute__((noinline))
+/* Linkers put such an array last, so that the small variables share one page, and one page fault.
+ */
+#define SNQ_LARGE __attribute__((common))
 #define SNQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 /*
  * For the test of a comparator's answer that ends a loop. It makes GCC put the call first in the

@@ -8,13 +8,16 @@ enum {
     MAX_RECORDS = 32,
     /* The merges take ten times as long over these as a trace of a simple comparator does. */
     COMPARISONS_PER_TRACE = 4096,
+    /* A process's first trace takes a dozen page faults too. */
+    COMPARISONS_FOR_FIRST = 4 * COMPARISONS_PER_TRACE,
     /* A sort this long pays for a trace whatever the debt. */
     ALWAYS_TRACED = 4096,
     MAX_DEBT = 1 << 21,
 };
 
-struct snq_archive snq_archive;
-static uint64_t room[ARCHIVE_BYTES / sizeof(uint64_t)];
+atomic_size_t snq_archive_used;
+SNQ_LARGE const struct snq_archived *_Atomic snq_chains[SNQ_CHAINS];
+SNQ_LARGE uint64_t snq_records[ARCHIVE_BYTES / sizeof(uint64_t)];
 static _Atomic int32_t savings[SNQ_TABLE_SLOTS];
 
 const struct snq_archived *snq_add_to_archive(const struct snq_call *call,
@@ -26,14 +29,14 @@ const struct snq_archived *snq_add_to_archive(const struct snq_call *call,
          count++)
         if (old->bytes == bytes && memcmp(old + 1, record + 1, bytes - sizeof *old) == 0)
             return old;
-    SNQ_ASSERT(bytes % sizeof *room == 0);
-    if (count >= MAX_RECORDS || snq_archive.used > sizeof room - bytes)
+    SNQ_ASSERT(bytes % sizeof *snq_records == 0);
+    if (count >= MAX_RECORDS || snq_archive_used > sizeof snq_records - bytes)
         return NULL;
-    const size_t at = atomic_fetch_add(&snq_archive.used, bytes);
-    if (at > sizeof room - bytes)
+    const size_t at = atomic_fetch_add(&snq_archive_used, bytes);
+    if (at > sizeof snq_records - bytes)
         return NULL;
-    struct snq_archived *copy = memcpy(room + at / sizeof *room, record, bytes);
-    const struct snq_archived *_Atomic *chain = &snq_archive.chains[snq_chain_for(call)];
+    struct snq_archived *copy = memcpy(snq_records + at / sizeof *snq_records, record, bytes);
+    const struct snq_archived *_Atomic *chain = &snq_chains[snq_chain_for(call)];
     const struct snq_archived *older = *chain;
     do
         copy->older = older;
@@ -49,9 +52,11 @@ bool snq_save_for_trace(const struct snq_call *call, size_t n)
     _Atomic int32_t *account = &savings[snq_slot_for(call)];
     const int32_t saved =
         atomic_load_explicit(account, memory_order_relaxed) + (int32_t)(n * snq_bit_width(n));
-    if (saved < COMPARISONS_PER_TRACE)
+    const bool is_first = !atomic_load_explicit(&snq_archive_used, memory_order_relaxed);
+    const bool is_enough = saved >= (is_first ? COMPARISONS_FOR_FIRST : COMPARISONS_PER_TRACE);
+    if (!is_enough)
         atomic_store_explicit(account, saved, memory_order_relaxed);
-    return saved >= COMPARISONS_PER_TRACE;
+    return is_enough;
 }
 
 void snq_spend_on_trace(const struct snq_call *call, size_t comparisons)
@@ -63,8 +68,8 @@ void snq_spend_on_trace(const struct snq_call *call, size_t comparisons)
 void snq_empty_archive(void)
 {
     for (size_t i = 0; i < SNQ_CHAINS; i++)
-        atomic_store_explicit(&snq_archive.chains[i], NULL, memory_order_relaxed);
+        atomic_store_explicit(&snq_chains[i], NULL, memory_order_relaxed);
     for (size_t i = 0; i < SNQ_COUNT(savings); i++)
         atomic_store_explicit(&savings[i], 0, memory_order_relaxed);
-    snq_archive.used = 0;
+    snq_archive_used = 0;
 }

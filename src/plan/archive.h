@@ -22,10 +22,9 @@ struct snq_archived {
 
 enum { SNQ_CHAINS = 1024 };
 
-extern struct snq_archive {
-    atomic_size_t used; /* while it is 0, the pages of the chains stay untouched */
-    const struct snq_archived *_Atomic chains[SNQ_CHAINS];
-} snq_archive;
+/* In bytes. While it is 0, the pages of the chains stay untouched. */
+extern atomic_size_t snq_archive_used;
+extern const struct snq_archived *_Atomic snq_chains[SNQ_CHAINS];
 
 SNQ_INLINE size_t snq_chain_for(const struct snq_call *call)
 {
@@ -37,12 +36,11 @@ SNQ_INLINE size_t snq_chain_for(const struct snq_call *call)
 SNQ_INLINE const struct snq_archived *snq_archived_for(const struct snq_call *call, unsigned level,
                                                        const struct snq_archived *newer)
 {
-    if (!atomic_load_explicit(&snq_archive.used, memory_order_relaxed))
+    if (!atomic_load_explicit(&snq_archive_used, memory_order_relaxed))
         return NULL;
     const struct snq_archived *record =
-        newer
-            ? newer->older
-            : atomic_load_explicit(&snq_archive.chains[snq_chain_for(call)], memory_order_acquire);
+        newer ? newer->older
+              : atomic_load_explicit(&snq_chains[snq_chain_for(call)], memory_order_acquire);
     while (record && (record->function != call->comparator.function || record->size != call->size ||
                       record->level != level))
         record = record->older;

@@ -18,8 +18,6 @@ enum {
     MAX_SHORT = 1 << INDEX_BITS,
     INDEX_MASK = MAX_SHORT - 1,
     PREFIX_BITS = 31 - INDEX_BITS,
-    /* Larger elements are moved sooner by following cycles. */
-    MAX_SIZE = 128,
     /* Fewer texts are merged sooner. */
     MIN_TEXTS = 6,
     /* More ties than this are left to the rest of the route, which may have a key for them. */
@@ -288,7 +286,7 @@ bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct
         if (verdict != SNQ_NEEDS_POSITIONS)
             return verdict == SNQ_AGREED;
     }
-    if (call->n > MAX_SHORT || call->size > MAX_SIZE ||
+    if (call->n > MAX_SHORT || call->size > SNQ_MAX_DIRECT_SIZE ||
         (finding->summary.text_order && call->n < MIN_TEXTS))
         return false;
     _Atomic uint8_t *to_skip = &((struct snq_archived *)direct->record)->sorts_to_skip;

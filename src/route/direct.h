@@ -4,6 +4,9 @@
 #include "route/few.h"
 #include "verify/probation.h"
 
+/* Larger elements are moved sooner by following cycles. */
+enum { SNQ_MAX_DIRECT_SIZE = 128 };
+
 SNQ_INLINE bool snq_is_bare(const struct snq_call *call, const struct snq_finding *finding)
 {
     return finding->summary.bytes == call->size && !finding->access.hop_bytes &&
@@ -16,12 +19,11 @@ bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct
 /* Returns false, with the array as it was, if the rest of the route must sort it. */
 SNQ_INLINE bool snq_sort_directly(const struct snq_call *call, const struct snq_direct *direct)
 {
+    const struct snq_finding *finding = direct->finding;
     const size_t n = call->n, size = call->size;
-    if (n <= SNQ_MAX_FEW && direct->finding->summary.bytes && size <= SNQ_MAX_MOVED_SIZE &&
-        !snq_pairs_to_confirm(direct->record, n) &&
-        (size >= 4 && snq_is_bare(call, direct->finding)
-             ? snq_few_numbers[size / 8][n](call, direct)
-             : snq_sort_few_records(call, direct)))
+    if (n <= SNQ_MAX_FEW && size <= SNQ_MAX_DIRECT_SIZE && finding->summary.bytes >= 4 &&
+        finding->access.hop_bytes % 4 == 0 && !snq_pairs_to_confirm(direct->record, n) &&
+        snq_sorts_of_few[n][snq_is_bare(call, finding) ? size / 8 : SNQ_FEW_RECORDS](call, direct))
         return true;
     return snq_sort_by_any_access(call, direct);
 }

@@ -1,10 +1,8 @@
+/* Each length has functions of its own, in which the keys stay in registers. */
 #include "route/few.h"
 
 #include "base/move.h"
 #include "networks.h"
-
-#define WORD_BITS 64
-#include "typed/portable/scalar_networks.h"
 
 /* Keys are compared as signed 64-bit numbers, with their own bits at the top. */
 SNQ_INLINE int64_t folded(int64_t bits, int64_t fold)
@@ -24,6 +22,8 @@ SNQ_INLINE void order_pair(int64_t *low, int64_t *high)
     *high = a < b ? b : a;
 }
 
+#define EACH_LENGTH(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12)
+
 SNQ_INLINE void run_network(int64_t *keys, size_t n)
 {
 #define ORDER(i, j) order_pair(&keys[i], &keys[j]);
@@ -31,7 +31,7 @@ SNQ_INLINE void run_network(int64_t *keys, size_t n)
     case length:                                                                                   \
         SNQ_NETWORK_##length(ORDER) break;
     switch (n) {
-        SNQ_EACH_NETWORK(CASE)
+        EACH_LENGTH(CASE)
     }
 }
 
@@ -41,11 +41,19 @@ SNQ_INLINE bool are_within(const struct snq_scale *scale, int64_t least, int64_t
            ((uint64_t)greatest - (uint64_t)least <= scale->max_span);
 }
 
+/* An array in order may be read-only. A branch on that would often be mispredicted. */
+SNQ_INLINE char *destination(char *base, char *unused, bool has_moved)
+{
+    __asm__("" : "+r"(unused));
+    const uintptr_t change = ((uintptr_t)unused ^ (uintptr_t)base) & -(uintptr_t)has_moved;
+    return (char *)snq_at_address((uintptr_t)unused ^ change);
+}
+
 SNQ_INLINE bool sort_numbers_as(char *base, const struct snq_scale *scale, size_t n, unsigned size,
                                 bool is_float)
 {
     const int64_t fold = is_float ? scale->fold : 0, flip = scale->flip;
-    int64_t keys[SCALAR_NETWORK_MAX];
+    int64_t keys[SNQ_MAX_FEW];
     bool has_minus_zero = false, falls = false;
     SNQ_UNROLL
     for (size_t i = 0; i < n; i++) {
@@ -57,11 +65,7 @@ SNQ_INLINE bool sort_numbers_as(char *base, const struct snq_scale *scale, size_
     run_network(keys, n);
     if (SNQ_UNLIKELY(has_minus_zero | !are_within(scale, keys[0], keys[n - 1])))
         return false;
-    /* An array in order may be read-only. A branch on that would often be mispredicted. */
-    char unused[SNQ_MAX_FEW * sizeof *keys], *to = unused;
-    __asm__("" : "+r"(to));
-    to = (char *)snq_at_address((uintptr_t)to ^
-                                (((uintptr_t)to ^ (uintptr_t)base) & -(uintptr_t)falls));
+    char unused[sizeof keys], *to = destination(base, unused, falls);
     SNQ_UNROLL
     for (size_t i = 0; i < n; i++) {
         const uint64_t bits = (uint64_t)folded(keys[i] ^ flip, fold);
@@ -73,103 +77,127 @@ SNQ_INLINE bool sort_numbers_as(char *base, const struct snq_scale *scale, size_
     return true;
 }
 
-#define EACH_LENGTH(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12)
-
-#define DEFINE_NUMBERS(n, size)                                                                    \
-    static bool sort_##n##_of_##size(const struct snq_call *call, const struct snq_direct *direct) \
-    {                                                                                              \
-        const struct snq_scale *scale = &direct->finding->scale;                                   \
-        return scale->fold ? sort_numbers_as(call->base, scale, n, size, true)                     \
-                           : sort_numbers_as(call->base, scale, n, size, false);                   \
-    }
-#define DEFINE_BOTH(n) DEFINE_NUMBERS(n, 4) DEFINE_NUMBERS(n, 8)
-EACH_LENGTH(DEFINE_BOTH)
-
-#define NARROW(n) [n] = sort_##n##_of_4,
-#define WIDE(n) [n] = sort_##n##_of_8,
-snq_few_fn *const snq_few_numbers[2][SNQ_MAX_FEW + 1] = {{EACH_LENGTH(NARROW)},
-                                                         {EACH_LENGTH(WIDE)}};
+SNQ_INLINE bool sort_numbers(const struct snq_call *call, const struct snq_direct *direct, size_t n,
+                             unsigned size)
+{
+    const struct snq_scale *scale = &direct->finding->scale;
+    return scale->fold ? sort_numbers_as(call->base, scale, n, size, true)
+                       : sort_numbers_as(call->base, scale, n, size, false);
+}
 
 /* A record's word is its key, with its index in place of the lowest bits. */
 enum { INDEX_MASK = 15 };
 
-SNQ_INLINE void read_as(int64_t *words, const struct snq_call *call,
-                        const struct snq_direct *direct, unsigned hop_bytes, unsigned bytes)
+SNQ_INLINE void find_keys(const char **places, const struct snq_call *call,
+                          const struct snq_direct *direct, size_t n, unsigned hop_bytes)
 {
-    const struct snq_finding *finding = direct->finding;
-    const int64_t fold = finding->scale.fold, flip = finding->scale.flip;
-    const char *element = call->base;
-#pragma GCC unroll 1
-    for (size_t i = 0, n = call->n; i < n; i++, element += call->size) {
-        const int64_t bits = load_at_top(
-            snq_place_of_key(&finding->access, direct->table, element, hop_bytes), bytes);
-        /* The two zeros of a float end up as one. */
-        const int64_t key = (folded(bits, fold) + (bits >> 63 & fold & -fold)) ^ flip;
-        words[i] = (key & ~(int64_t)INDEX_MASK) | (int64_t)i;
-    }
-}
-
-SNQ_INLINE void read_by(int64_t *words, const struct snq_call *call,
-                        const struct snq_direct *direct, unsigned hop_bytes)
-{
-    const unsigned bytes = direct->finding->summary.bytes;
-    if (bytes == 4)
-        read_as(words, call, direct, hop_bytes, 4);
-    else if (bytes == 8)
-        read_as(words, call, direct, hop_bytes, 8);
-    else
-        read_as(words, call, direct, hop_bytes, bytes);
-}
-
-SNQ_INLINE void move_as(char *base, const int64_t *words, size_t n, size_t size)
-{
-    char held[SNQ_MAX_FEW * SNQ_MAX_MOVED_SIZE];
-#pragma GCC unroll 1
+    SNQ_UNROLL
     for (size_t i = 0; i < n; i++)
-        snq_copy(held + i * size, base + (size_t)(words[i] & INDEX_MASK) * size, size);
+        places[i] = snq_place_of_key(&direct->finding->access, direct->table,
+                                     call->base + i * call->size, hop_bytes);
+}
+
+SNQ_INLINE void load_keys(int64_t *words, const char *const *places, size_t n, unsigned bytes)
+{
+    SNQ_UNROLL
+    for (size_t i = 0; i < n; i++)
+        words[i] = load_at_top(places[i], bytes);
+}
+
+SNQ_INLINE void make_words(int64_t *words, const struct snq_call *call,
+                           const struct snq_direct *direct, size_t n)
+{
+    const struct snq_finding *finding = direct->finding;
+    const int64_t fold = finding->scale.fold;
+    const char *places[SNQ_MAX_FEW];
+    if (finding->access.hop_bytes == 0)
+        find_keys(places, call, direct, n, 0);
+    else if (finding->access.hop_bytes == 8)
+        find_keys(places, call, direct, n, 8);
+    else
+        find_keys(places, call, direct, n, 4);
+    if (finding->summary.bytes == 4)
+        load_keys(words, places, n, 4);
+    else
+        load_keys(words, places, n, 8);
+    if (fold) {
+        SNQ_UNROLL
+        for (size_t i = 0; i < n; i++) /* the two zeros end up as one */
+            words[i] = folded(words[i], fold) + (words[i] >> 63 & fold & -fold);
+    }
+    SNQ_UNROLL
+    for (size_t i = 0; i < n; i++)
+        words[i] = ((words[i] ^ finding->scale.flip) & ~(int64_t)INDEX_MASK) | (int64_t)i;
+}
+
+SNQ_INLINE void move_as(char *base, const int64_t *words, size_t n, size_t size, bool has_moved)
+{
+    char held[SNQ_MAX_FEW][16], unused[sizeof held], *to = destination(base, unused, has_moved);
+    SNQ_UNROLL
+    for (size_t i = 0; i < n; i++)
+        memcpy(held[i], base + (size_t)(words[i] & INDEX_MASK) * size, size);
+    SNQ_UNROLL
+    for (size_t i = 0; i < n; i++)
+        memcpy(to + i * size, held[i], size);
+}
+
+/* The indices are 4 bits each, the first one lowest. */
+static SNQ_NOINLINE void move_any(const struct snq_call *call, uint64_t indices)
+{
+    enum { SLICE = 32 };
+    const size_t n = call->n, size = call->size;
+    char held[SNQ_MAX_FEW][SLICE];
+    for (char *first = call->base; first < call->base + size; first += SLICE) {
+        const size_t width = snq_min(SLICE, (size_t)(call->base + size - first));
 #pragma GCC unroll 1
-    for (size_t i = 0; i < n; i++) {
-        snq_copy(base + i * size, held + i * size, size);
-        __asm__(""); /* a call of memcpy would take longer */
+        for (size_t i = 0; i < n; i++)
+            snq_copy(held[i], first + (indices >> 4 * i & INDEX_MASK) * size, width);
+#pragma GCC unroll 1
+        for (size_t i = 0; i < n; i++)
+            snq_copy(first + i * size, held[i], width);
     }
 }
 
-bool snq_sort_few_records(const struct snq_call *call, const struct snq_direct *direct)
+SNQ_INLINE bool sort_records(const struct snq_call *call, const struct snq_direct *direct, size_t n)
 {
     const struct snq_finding *finding = direct->finding;
-    const size_t n = call->n, size = call->size;
-    const unsigned hop_bytes = finding->access.hop_bytes;
     int64_t words[SNQ_MAX_FEW];
-    if (hop_bytes == 0)
-        read_by(words, call, direct, 0);
-    else if (hop_bytes == 8)
-        read_by(words, call, direct, 8);
-    else if (hop_bytes == 4)
-        read_by(words, call, direct, 4);
-    else
-        return false;
-    SCALAR_NETWORKS[n]((slot *)words);
-    uint64_t moved = (uint64_t)words[0],
-             borrow = 0; /* only neighbours whose keys seem to tie have one */
-#pragma GCC unroll 1
-    for (size_t i = 1; i < n; i++) {
-        moved |= (uint64_t)words[i] ^ i;
-        borrow |= (((uint64_t)words[i - 1] ^ (uint64_t)words[i]) >> 4) - 1;
+    make_words(words, call, direct, n);
+    run_network(words, n);
+    uint64_t indices = 0, borrow = 0; /* only neighbours whose keys seem to tie have one */
+    SNQ_UNROLL
+    for (size_t i = 0; i < n; i++)
+        indices |= ((uint64_t)words[i] & INDEX_MASK) << 4 * i;
+    if (finding->summary.bytes == 8 || finding->ties != SNQ_TIES_KEEP_ORDER) {
+        SNQ_UNROLL
+        for (size_t i = 1; i < n; i++)
+            borrow |= (((uint64_t)words[i - 1] ^ (uint64_t)words[i]) >> 4) - 1;
     }
-    const bool are_ties_right = finding->summary.bytes < 8 && finding->ties == SNQ_TIES_KEEP_ORDER;
-    if (SNQ_UNLIKELY((borrow >> 63 > are_ties_right) |
-                     !are_within(&finding->scale, words[0] & ~(int64_t)INDEX_MASK,
-                                 words[n - 1] | INDEX_MASK)))
+    if (SNQ_UNLIKELY((borrow >> 63) | !are_within(&finding->scale, words[0] & ~(int64_t)INDEX_MASK,
+                                                  words[n - 1] | INDEX_MASK)))
         return false;
-    if (!(moved & INDEX_MASK)) /* the array may be read-only */
-        return true;
-    if (size == 8)
-        move_as(call->base, words, n, 8);
-    else if (size == 4)
-        move_as(call->base, words, n, 4);
-    else if (size == 16)
-        move_as(call->base, words, n, 16);
-    else
-        move_as(call->base, words, n, size);
+    const bool has_moved = indices != (UINT64_C(0xfedcba9876543210) & ((UINT64_C(1) << 4 * n) - 1));
+    if (call->size == 8)
+        move_as(call->base, words, n, 8, has_moved);
+    else if (call->size == 4)
+        move_as(call->base, words, n, 4, has_moved);
+    else if (call->size == 16)
+        move_as(call->base, words, n, 16, has_moved);
+    else if (has_moved)
+        move_any(call, indices);
     return true;
 }
+
+#define DEFINE(name, call_of_it)                                                                   \
+    static bool name(const struct snq_call *call, const struct snq_direct *direct)                 \
+    {                                                                                              \
+        return call_of_it;                                                                         \
+    }
+#define DEFINE_ALL(n)                                                                              \
+    DEFINE(sort_##n##_narrow, sort_numbers(call, direct, n, 4))                                    \
+    DEFINE(sort_##n##_wide, sort_numbers(call, direct, n, 8))                                      \
+    DEFINE(sort_##n##_records, sort_records(call, direct, n))
+EACH_LENGTH(DEFINE_ALL)
+
+#define ROW(n) [n] = {sort_##n##_narrow, sort_##n##_wide, sort_##n##_records},
+snq_few_fn *const snq_sorts_of_few[SNQ_MAX_FEW + 1][SNQ_FEW_KINDS] = {EACH_LENGTH(ROW)};

@@ -8,11 +8,11 @@ enum { SNQ_MAX_FEW = 12 };
 /* Each returns false, with the array as it was, if the keys need more care. */
 typedef bool snq_few_fn(const struct snq_call *call, const struct snq_direct *direct);
 
-/* By length, from 2 up. Bare numbers have 4 or 8 bytes, and their ties must need no call. */
-extern snq_few_fn *const snq_few_numbers[2][SNQ_MAX_FEW + 1];
+/* The key has 4 or 8 bytes, and so has the pointer or index that leads to it, if there is one. */
+enum snq_few_kind { SNQ_FEW_NARROW, SNQ_FEW_WIDE, SNQ_FEW_RECORDS, SNQ_FEW_KINDS };
 
-/* For elements of up to SNQ_MAX_MOVED_SIZE bytes. */
-bool snq_sort_few_records(const struct snq_call *call, const struct snq_direct *direct);
+/* By length, from 2 up. The first two kinds are bare numbers whose ties need no call. */
+extern snq_few_fn *const snq_sorts_of_few[SNQ_MAX_FEW + 1][SNQ_FEW_KINDS];
 
 /* `hop_bytes` repeats the access's, so that a loop can pass it as a constant. */
 SNQ_INLINE const char *snq_place_of_key(const struct snq_access *access, uint64_t table,

@@ -69,7 +69,7 @@ SNQ_INLINE uint64_t snq_extended_key(uint64_t significand, uint64_t top, bool is
     if (!is_high)
         return ((fraction & ((1 << LOW_BITS) - 1)) ^ minus) - minus;
     if (SNQ_UNLIKELY((exponent != 0) != significand >> 63))
-        return SNQ_EXTENDED_MALFORMED;
+        return exponent ? SNQ_EXTENDED_NAN : SNQ_EXTENDED_MALFORMED;
     if (SNQ_UNLIKELY(exponent == INFINITE && fraction))
         return SNQ_EXTENDED_NAN;
     return ((exponent << 48 | fraction >> LOW_BITS) ^ minus) - minus;

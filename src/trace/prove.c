@@ -290,8 +290,10 @@ static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_le
     struct snq_tally_of_ways *tallies = prover->tallies;
     try_member(prover, main);
     const bool rises = fits_direction(tallies, false), falls = fits_direction(tallies, true);
-    if (key ? !rises && !falls
-            : (in_any_case(tallies) & ANSWERS) == ANSWERS && !hypothesis->has_pinned)
+    /* Without a key, a way that swaps does so in either order of the two. Then all must. */
+    const bool swaps_some =
+        (in_any_case(tallies) & SWAPS) && (in_any_case(tallies) & (KEEPS | UNKNOWN));
+    if (key ? !rises && !falls : swaps_some && !hypothesis->has_pinned)
         return SNQ_NO_ORDER;
     if (prover->graph.reads[main->class.key] & main->class.unsafe)
         return SNQ_UNFOLLOWED;

@@ -38,7 +38,10 @@ enum snq_operation {
     SNQ_EACH_ARITHMETIC(SNQ_ENUMERATOR)
 };
 
-/* What SNQ_EXTENDED_HIGH makes of a wrong integer bit, and of a NaN. All else is greater. */
+/*
+ * What SNQ_EXTENDED_HIGH makes of a subnormal that has its integer bit, and of all that the x87
+ * takes for NaN. All else is greater.
+ */
 #define SNQ_EXTENDED_MALFORMED (UINT64_C(1) << 63)
 #define SNQ_EXTENDED_NAN (SNQ_EXTENDED_MALFORMED + 1)
 

@@ -23,7 +23,7 @@ enum {
 };
 
 /* A sort that finds them all in use goes without. None is held across a call of the comparator. */
-static struct snq_prover provers[PROVERS];
+SNQ_LARGE struct snq_prover snq_provers[PROVERS];
 static atomic_bool is_in_use[PROVERS];
 
 static struct snq_prover *claim_prover(const struct snq_call *call,
@@ -31,16 +31,16 @@ static struct snq_prover *claim_prover(const struct snq_call *call,
 {
     for (size_t i = 0; i < PROVERS; i++)
         if (!atomic_exchange(&is_in_use[i], true)) {
-            provers[i].call = call;
-            provers[i].examples = *examples;
-            return &provers[i];
+            snq_provers[i].call = call;
+            snq_provers[i].examples = *examples;
+            return &snq_provers[i];
         }
     return NULL;
 }
 
 static void release_prover(const struct snq_prover *prover)
 {
-    is_in_use[prover - provers] = false;
+    is_in_use[prover - snq_provers] = false;
 }
 
 static const char *element_at(const struct snq_subset *elements, size_t position)

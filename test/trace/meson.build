@@ -5,10 +5,22 @@ execute_only = shared_library(
   link_args: ['-nostdlib', '-Wl,--build-id=none', '-Wl,-T,' + meson.current_source_dir() / 'execute_only.ld'],
   override_options: ['b_sanitize=none', 'b_lto=false'],
 )
+plugins = []
+foreach sign : ['1', '-1']
+  plugins += shared_module('plugin' + sign, 'plugin.c', c_args: test_args + ['-DSIGN=' + sign], name_prefix: '')
+endforeach
+traced = declare_dependency(compile_args: [expects_traces, '-DSNQ_TRACER'])
+with_plugins = declare_dependency(
+  compile_args: ['-DPLUGINS="@0@"'.format(meson.current_build_dir()), '-DIS_CHECKED=@0@'.format(is_checked.to_int())],
+)
 trace_programs = {
-  'traps': [['test_traps.c'], [declare_dependency(compile_args: expects_traces)]],
-  'reach': [['test_reach.c'], [declare_dependency(link_with: execute_only, compile_args: expects_traces)]],
-  'page_ends': [['test_page_ends.c'], [declare_dependency(compile_args: expects_traces)]],
+  'proofs': [['test_proofs.c'], [traced]],
+  'remembered': [['test_remembered.c'], [traced, with_plugins]],
+  'guarded': [['test_guarded.c'], [traced]],
+  'random_comparators': [['test_random_comparators.c'], [traced]],
+  'traps': [['test_traps.c'], [traced]],
+  'reach': [['test_reach.c'], [traced, declare_dependency(link_with: execute_only)]],
+  'page_ends': [['test_page_ends.c'], [traced]],
   'instructions': [['test_instructions.c', 'native.c'], []],
 }
 zydis = cc.find_library('Zydis', has_headers: 'Zydis/Zydis.h', required: false)
@@ -19,7 +31,7 @@ else
 endif
 foreach name, program : trace_programs
   runner = executable(name, program[0], c_args: test_args, dependencies: [support, program[1]])
-  test(name, runner, env: locale_env, depends: locales, suite: ['trace', name], timeout: 300)
+  test(name, runner, env: locale_env, depends: [locales, plugins], suite: ['trace', name], timeout: 300)
 endforeach
 
 if plain_build and not get_option('b_lto')

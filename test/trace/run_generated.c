@@ -5,6 +5,7 @@
 #include "item.h"
 #include "patterns.h"
 #include "plan/table.h"
+#include "retired.h"
 #include "route.h"
 #include "route/forecast.h"
 
@@ -193,9 +194,16 @@ static struct snq_outcome sort_both_ways(const struct generated *g, size_t n, co
     return outcome;
 }
 
+static void forget_plans(void)
+{
+    if (count_retired_proofs())
+        printf("wrong: %zu proofs were retired\n", count_retired_proofs());
+    snq_forget_plans();
+}
+
 static void sort_tidy_data(const struct generated *g, size_t input)
 {
-    snq_forget_plans();
+    forget_plans();
     const struct snq_outcome outcome = sort_both_ways(g, N, "tidy");
     const bool is_traced = outcome.path >= SNQ_BY_FIELD && outcome.origin >= SNQ_TRACED;
     if (!g->is_near_miss && outcome.path != SNQ_PRESORTED &&
@@ -229,12 +237,13 @@ int main(void)
     }
     for (size_t i = 0; i < 2 * count; i++) {
         if (i == count) /* so that the shortest sorts trace too */
-            snq_forget_plans();
+            forget_plans();
         fill(patterns[i % count], i % 3 == 1 ? 30 : 0);
         direction = i % 4 == 3 ? -1 : 1;
         if (i > 0)
             make_untidy((size_t[]){300, 20, 2}[i % 3], i % 2);
         sort_under_remembered_plans(i > 0 ? "untidy" : "tidy");
     }
+    forget_plans();
     return 0;
 }
