@@ -165,6 +165,18 @@ SNQ_INLINE enum snq_verdict try_fields(struct route *route)
     return verdict;
 }
 
+SNQ_INLINE void note_earlier_failure(struct route *route)
+{
+    const struct snq_budget *budget = &route->attempts.budget;
+    const enum snq_certainty known = budget->finding ? budget->finding->certainty : SNQ_UNTRACED;
+    if (known == SNQ_UNFOLLOWED)
+        route->outcome->trace = budget->finding->summary;
+    if (known == SNQ_NO_ORDER)
+        route->outcome->path = SNQ_CONTRADICTED;
+    else if (known == SNQ_UNFOLLOWED || budget->entry.losses)
+        route->outcome->path = SNQ_NO_KEY;
+}
+
 /* The diagram, up to the merges. */
 static enum snq_verdict try_plans(struct route *route)
 {
@@ -174,8 +186,7 @@ static enum snq_verdict try_plans(struct route *route)
     budget->finding = snq_may_trace() ? snq_last_finding(call) : NULL;
     if (is_presorted(route))
         return SNQ_AGREED;
-    if (budget->entry.losses)
-        route->outcome->path = SNQ_NO_KEY;
+    note_earlier_failure(route);
     if (budget->entry.sorts_to_skip) {
         snq_note_wait(call, budget->entry);
         return SNQ_UNCONFIRMED;
@@ -262,10 +273,16 @@ static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct 
 
 void snq_sort_call(const struct snq_call *call, struct snq_outcome *outcome)
 {
-    if (snq_option(SNQ_OPTION_INFER)) {
+    const bool infers = snq_option(SNQ_OPTION_INFER);
+    /* A finding that a short sort could use has been used directly, unless it leaves a guess open.
+     */
+    const struct snq_finding *finding =
+        infers && call->n < SNQ_REPLAYED_MIN && snq_may_trace() ? snq_last_finding(call) : NULL;
+    if (infers && (!finding || finding->certainty == SNQ_UNFOLLOWED)) {
         sort_subtree(call, NULL, outcome);
     } else {
-        outcome->path = SNQ_KEYS_OFF;
-        snq_merge_sort(call, &(struct snq_merge_advice){0});
+        outcome->path = infers ? SNQ_TOO_SHORT : SNQ_KEYS_OFF;
+        snq_merge_sort(
+            call, &(struct snq_merge_advice){.habit = finding ? finding->habit : SNQ_NO_HABIT});
     }
 }

@@ -10,9 +10,7 @@ enum {
     COMPARISONS_PER_TRACE = 4096,
     /* A process's first trace takes a dozen page faults too. */
     COMPARISONS_FOR_FIRST = 4 * COMPARISONS_PER_TRACE,
-    /* A sort this long pays for a trace whatever the debt. */
-    ALWAYS_TRACED = 4096,
-    MAX_DEBT = 1 << 21,
+    MAX_DEBT = 1 << 26,
 };
 
 atomic_size_t snq_archive_used;
@@ -47,11 +45,9 @@ const struct snq_archived *snq_add_to_archive(const struct snq_call *call,
 /* Threads may lose each other's sums, which only puts a trace off. */
 bool snq_save_for_trace(const struct snq_call *call, size_t n)
 {
-    if (n >= ALWAYS_TRACED)
-        return true;
     _Atomic int32_t *account = &savings[snq_slot_for(call)];
-    const int32_t saved =
-        atomic_load_explicit(account, memory_order_relaxed) + (int32_t)(n * snq_bit_width(n));
+    const int32_t saved = atomic_load_explicit(account, memory_order_relaxed) +
+                          (int32_t)(snq_min(n, MAX_DEBT) * snq_bit_width(snq_min(n, MAX_DEBT)));
     const bool is_first = !atomic_load_explicit(&snq_archive_used, memory_order_relaxed);
     const bool is_enough = saved >= (is_first ? COMPARISONS_FOR_FIRST : COMPARISONS_PER_TRACE);
     if (!is_enough)

@@ -11,8 +11,6 @@ enum {
     ELEMENT_UNIT = SNQ_FEW,
     LONGEST_WAIT = ((1 << SNQ_ELEMENT_BITS) - 1) * ELEMENT_UNIT,
     COST_UNIT = 4,
-    /* A shorter sort does not repay a replay of guards. */
-    GUARDED_MIN = 20,
     /* Of setting up a guess, for all elements together. */
     GUESS_SETUP = 3900,
     /* A shorter sort would be slowed down if all threads wrote to one entry. */
@@ -91,11 +89,12 @@ bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call
 enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_call *call)
 {
     const struct snq_finding *finding = budget->finding;
-    if (finding && finding->certainty < SNQ_LIKELY) /* to look that up again costs little */
-        return SNQ_AGREED;
+    if (finding && finding->certainty < SNQ_LIKELY) /* a longer sort may trace it again */
+        return call->n >= SNQ_TRACE_MIN               ? SNQ_AGREED
+               : finding->certainty == SNQ_UNFOLLOWED ? SNQ_REFUTED
+                                                      : SNQ_UNCONFIRMED;
     const bool is_proved = finding && finding->certainty == SNQ_CERTAIN;
-    if (finding && snq_is_inside(finding) && !snq_is_long(call) &&
-        (call->n >= GUARDED_MIN || !finding->has_guards)) {
+    if (finding && snq_is_inside(finding) && !snq_is_long(call)) {
         struct snq_plan plan =
             snq_plan_of(call, snq_field_found(finding), is_proved ? SNQ_PROVED : SNQ_TRACED);
         plan.ties = finding->ties;

@@ -19,6 +19,9 @@ struct snq_budget {
 /* In a shorter array, finding a stretch costs about as much as merging it. */
 enum { SNQ_SCAN_MIN = 32 };
 
+/* A shorter sort does not repay the checks of a finding that is not direct. */
+enum { SNQ_REPLAYED_MIN = 20 };
+
 /* Whether a stretch that ends before the array does is likely to repay its scan. */
 bool snq_has_use_for_part(const struct snq_budget *budget, const struct snq_call *call);
 
@@ -42,7 +45,8 @@ SNQ_INLINE bool snq_may_trace(void)
 
 /*
  * These two make the forecast. Each returns SNQ_AGREED if the step is likely to pay, and
- * SNQ_NOT_WORTH_IT if the merges are cheap. Otherwise the sort is too short, or waits after a loss.
+ * SNQ_NOT_WORTH_IT if the merges are cheap. SNQ_REFUTED leaves it to a guess. Otherwise the sort is
+ * too short, or waits after a loss.
  */
 enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_call *call);
 enum snq_verdict snq_allow_guess(struct snq_budget *budget, const struct snq_call *call);

@@ -18,8 +18,6 @@ enum {
     MAX_SHORT = 1 << INDEX_BITS,
     INDEX_MASK = MAX_SHORT - 1,
     PREFIX_BITS = 31 - INDEX_BITS,
-    /* Fewer texts are merged sooner. */
-    MIN_TEXTS = 6,
     /* More ties than this are left to the rest of the route, which may have a key for them. */
     MAX_MERGED = 24,
     /* After giving up, so many sorts do not try. */
@@ -277,21 +275,23 @@ static SNQ_NOINLINE bool sort_short(const struct snq_call *call, const struct sn
     return true;
 }
 
-bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct *direct)
+bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct *direct,
+                            bool has_failed)
 {
     const struct snq_finding *finding = direct->finding;
-    if (snq_is_bare(call, finding) && call->n <= UINT32_MAX) {
+    _Atomic uint8_t *to_skip = &((struct snq_archived *)direct->record)->sorts_to_skip;
+    const uint8_t waiting = atomic_load_explicit(to_skip, memory_order_relaxed);
+    /* Where the networks of few.c do not serve, the shortest arrays are merged sooner. */
+    const bool tries = !waiting && !(has_failed && call->n < SNQ_FEW);
+    if (snq_is_bare(call, finding) && call->n <= UINT32_MAX && (tries || call->n > SNQ_MAX_FEW)) {
         const enum snq_verdict verdict = snq_sort_proved(
             call, snq_fetched_field(finding), direct->record, finding->ties, &finding->conditions);
         if (verdict != SNQ_NEEDS_POSITIONS)
             return verdict == SNQ_AGREED;
     }
-    if (call->n > MAX_SHORT || call->size > SNQ_MAX_DIRECT_SIZE ||
-        (finding->summary.text_order && call->n < MIN_TEXTS))
+    if (call->n > MAX_SHORT || call->size > SNQ_MAX_DIRECT_SIZE)
         return false;
-    _Atomic uint8_t *to_skip = &((struct snq_archived *)direct->record)->sorts_to_skip;
-    const uint8_t waiting = atomic_load_explicit(to_skip, memory_order_relaxed);
-    if (waiting == 0 && sort_short(call, direct))
+    if (tries && sort_short(call, direct))
         return true;
     atomic_store_explicit(to_skip, waiting ? waiting - 1 : SORTS_SKIPPED, memory_order_relaxed);
     return false;

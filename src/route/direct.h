@@ -13,17 +13,20 @@ SNQ_INLINE bool snq_is_bare(const struct snq_call *call, const struct snq_findin
            finding->ties != SNQ_TIES_NEED_MORE;
 }
 
-/* What the function below does if route/few.h cannot. */
-bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct *direct);
+/* What the function below does if route/few.h cannot. `has_failed` says that it has tried. */
+bool snq_sort_by_any_access(const struct snq_call *call, const struct snq_direct *direct,
+                            bool has_failed);
 
 /* Returns false, with the array as it was, if the rest of the route must sort it. */
 SNQ_INLINE bool snq_sort_directly(const struct snq_call *call, const struct snq_direct *direct)
 {
     const struct snq_finding *finding = direct->finding;
     const size_t n = call->n, size = call->size;
-    if (n <= SNQ_MAX_FEW && size <= SNQ_MAX_DIRECT_SIZE && finding->summary.bytes >= 4 &&
-        finding->access.hop_bytes % 4 == 0 && !snq_pairs_to_confirm(direct->record, n) &&
-        snq_sorts_of_few[n][snq_is_bare(call, finding) ? size / 8 : SNQ_FEW_RECORDS](call, direct))
-        return true;
-    return snq_sort_by_any_access(call, direct);
+    const bool is_few = n <= SNQ_MAX_FEW && size <= SNQ_MAX_DIRECT_SIZE &&
+                        finding->summary.bytes >= 4 && finding->access.hop_bytes % 4 == 0 &&
+                        !snq_pairs_to_confirm(direct->record, n) &&
+                        !atomic_load_explicit(&direct->record->sorts_to_skip, memory_order_relaxed);
+    const size_t kind = snq_is_bare(call, finding) ? size / 8 : SNQ_FEW_RECORDS;
+    return (is_few && snq_sorts_of_few[n][kind](call, direct)) ||
+           snq_sort_by_any_access(call, direct, is_few);
 }

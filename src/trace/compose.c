@@ -305,6 +305,7 @@ bool snq_compose(struct snq_prover *prover)
 
 void snq_compose_failure(struct snq_prover *prover, enum snq_certainty certainty)
 {
+    enum { WATCHED_BY_FAILURE = 4 };
     struct snq_finding *finding = &prover->proof.finding;
     const struct snq_trace_summary summary = finding->summary;
     const uint8_t habit = finding->habit;
@@ -314,5 +315,11 @@ void snq_compose_failure(struct snq_prover *prover, enum snq_certainty certainty
     finding->summary.obstacle = summary.obstacle ? summary.obstacle : SNQ_TRACE_NO_KEY;
     finding->summary.stopped_at =
         summary.obstacle ? summary.stopped_at : (uintptr_t)prover->call->comparator.function;
+    /* A stale failure costs only time, so the start of the code will do. */
+    size_t watched = 0;
+    while (watched < snq_min(prover->watch.count, WATCHED_BY_FAILURE) &&
+           !(prover->watch.words[watched].address & SNQ_FAR))
+        watched++;
+    prover->watch.count = watched;
     start_record(prover);
 }

@@ -165,14 +165,15 @@ static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_pla
     const struct snq_call *call = request->elements.call;
     const struct snq_finding *finding = &fetcher->replay.proof->finding;
     const uint64_t *values = fetcher->values;
-    *plan = (struct snq_plan){
-        .key = snq_key_of(values ? (const char *)values : call->base,
-                          values ? sizeof *values : call->size,
-                          values ? snq_fetched_field(finding) : snq_field_found(finding)),
-        .ties = finding->ties,
-        .first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0,
-        .last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0};
+    /* Member by member, since a copy of a struct that has just been put together stalls. */
+    memset(plan, 0, sizeof *plan);
+    plan->key.base = values ? (const char *)values : call->base;
+    plan->key.stride = values ? sizeof *values : call->size;
+    plan->key.field = values ? snq_fetched_field(finding) : snq_field_found(finding);
     plan->key.field.bytes = (uint8_t)snq_max(plan->key.field.bytes, 1);
+    plan->ties = finding->ties;
+    plan->first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0;
+    plan->last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0;
     if (!finding->summary.text_order)
         return;
     plan->key.text =

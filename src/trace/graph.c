@@ -84,3 +84,24 @@ bool snq_follows_from(struct snq_graph *graph, unsigned step, unsigned source)
     }
     return !differs[step];
 }
+
+static bool is_stored_to(const struct snq_graph *graph, const struct snq_step *load)
+{
+    for (const struct snq_step *step = graph->steps; step < graph->steps + graph->count; step++)
+        if (step->operation == SNQ_STORE && step->left == load->left &&
+            step->constant == load->constant)
+            return load->operation == SNQ_LOAD;
+    return false;
+}
+
+bool snq_shows_cache(const struct snq_graph *graph)
+{
+    for (size_t i = 0; i < graph->count; i++) {
+        const struct snq_step *step = &graph->steps[i];
+        if (step->operation == SNQ_GUARD && graph->varies[i] &&
+            (is_stored_to(graph, &graph->steps[step->left]) ||
+             is_stored_to(graph, &graph->steps[step->right])))
+            return true;
+    }
+    return false;
+}

@@ -252,7 +252,9 @@ bool snq_classes_part_on(const struct snq_run *run, unsigned step)
     const struct snq_class *first = run->classes[0], *second = run->classes[1];
     for (size_t i = 0; i < first->length && first != second; i++) {
         const struct snq_step *guard = snq_step_at(run, first->course[i]);
-        for (size_t j = 0; j < second->length && guard->operation == SNQ_GUARD; j++)
+        if (guard->operation != SNQ_GUARD || second->place[first->course[i]])
+            continue;
+        for (size_t j = 0; j < second->length; j++)
             if (!(says_of(snq_step_at(run, second->course[j]), guard) & guard->detail) &&
                 snq_follows_from(run->graph, first->course[i], step))
                 return true;

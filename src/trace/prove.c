@@ -375,8 +375,12 @@ void snq_prove(struct snq_prover *prover)
     }
     finding->habit = (uint8_t)habit_shown(prover);
     enum snq_certainty certainty = find_key(prover);
-    if (certainty == SNQ_LIKELY) {
+    if (certainty == SNQ_LIKELY)
         add_members(prover);
+    /* A cache's hits would pass for contradictions. A key in the element can still be guessed. */
+    if (snq_shows_cache(&prover->graph) && !prover->graph.reads[prover->members->class.key])
+        certainty = SNQ_UNFOLLOWED;
+    if (certainty == SNQ_LIKELY) {
         finding->conditions = prover->hypothesis.conditions;
         finding->ties = prover->ties == KEEPS   ? SNQ_TIES_KEEP_ORDER
                         : prover->ties == SWAPS ? SNQ_TIES_REVERSE

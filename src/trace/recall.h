@@ -3,7 +3,7 @@
 
 #include "trace/code.h"
 #include "trace/evaluate.h"
-#include "trace/proof.h"
+#include "trace/fetch.h"
 
 SNQ_INLINE const struct snq_proof *snq_proof_before(const struct snq_call *call, unsigned level,
                                                     const struct snq_proof *newer)
@@ -19,6 +19,9 @@ SNQ_INLINE bool snq_has_stack_to_trace(const struct snq_call *call)
 
 /* trace.c. Proves for the sake of later sorts. It returns false, so that it can be a tail call. */
 bool snq_trace_ahead(const struct snq_call *call);
+
+/* trace.c. For a request that no remembered proof has served. */
+enum snq_certainty snq_trace_anew(struct snq_fetch *fetch);
 
 /* The words are compared in the order of execution: code that matches leads only to mapped code. */
 SNQ_INLINE bool snq_code_is_unchanged(const struct snq_proof *proof, bool may_be_far)
@@ -54,7 +57,10 @@ bool snq_search_direct(const struct snq_call *call, const struct snq_proof *proo
 SNQ_INLINE bool snq_find_direct(const struct snq_call *call, struct snq_direct *direct)
 {
     const struct snq_proof *proof = snq_proof_before(call, 0, NULL);
-    if (proof && !proof->finding.is_direct && !proof->archived.older)
+    enum { MIN_TEXTS = 6 }; /* fewer are merged sooner */
+    if (proof &&
+        (proof->finding.is_direct ? proof->finding.summary.text_order && call->n < MIN_TEXTS
+                                  : !proof->archived.older))
         return false;
     if (!proof || !proof->needs_only_code || snq_is_retired(proof) ||
         !snq_code_is_unchanged(proof, false) ||

@@ -174,6 +174,9 @@ bool snq_is_in_slot(const struct snq_graph *graph, unsigned step, uint64_t *offs
 /* Whether elements that agree in `source` agree in `step`. */
 bool snq_follows_from(struct snq_graph *graph, unsigned step, unsigned source);
 
+/* Whether a guard compares an element with a place that the comparator stores to. */
+bool snq_shows_cache(const struct snq_graph *graph);
+
 /* values.c */
 
 void snq_start_run(struct snq_run *run, uint32_t script);

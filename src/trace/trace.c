@@ -1,4 +1,4 @@
-/* Tries the remembered proofs, and makes a new one from examples if none applies. */
+/* Makes a new proof from examples, and adds an example for each element that does not fit it. */
 #include "order/order.h"
 #include "trace/fetch.h"
 #include "trace/prover.h"
@@ -12,8 +12,6 @@ enum {
     MAX_PARTNERS = 4,
     /* The first example may be a null or a sentinel, which has no key to show. */
     MAX_STARTS = 3,
-    /* Each misfit starts the fetching again. */
-    MAX_PASSES = 3,
     /* One request may interpret this many instructions, and one more for every element. */
     INSTRUCTIONS = 30000,
     /* What later sorts must save up for each: ten times its cost, and more if it was in vain. */
@@ -139,7 +137,7 @@ bool snq_trace_ahead(const struct snq_call *call)
 
 /* What goes from one proof of a request to the next. */
 struct search {
-    struct snq_fetch fetch;
+    struct snq_fetch *fetch;
     struct snq_examples examples;
     size_t instructions;
     unsigned start;
@@ -148,12 +146,12 @@ struct search {
 /* Returns SNQ_UNTRACED if other examples may do better. */
 static enum snq_certainty prove_and_fetch(struct search *search, struct snq_prover *prover)
 {
-    struct snq_trace_request *request = search->fetch.request;
+    struct snq_trace_request *request = search->fetch->request;
     const struct snq_finding *finding = &prover->proof.finding;
     const size_t allowed = INSTRUCTIONS + request->elements.n;
     prove(prover, allowed - search->instructions);
     search->instructions += prover->run.instructions;
-    search->fetch.misfit = NULL;
+    search->fetch->misfit = NULL;
     const bool has_budget = search->instructions < allowed;
     const bool may_restart = has_budget && search->start + 1 < MAX_STARTS;
     if (may_restart && is_keyless(finding) && request->level == 0 &&
@@ -161,14 +159,14 @@ static enum snq_certainty prove_and_fetch(struct search *search, struct snq_prov
         return SNQ_UNTRACED;
     enum snq_certainty certainty = finding->certainty < SNQ_LIKELY
                                        ? finding->certainty
-                                       : snq_fetch(&search->fetch, &prover->proof);
+                                       : snq_fetch(search->fetch, &prover->proof);
     if (certainty == SNQ_UNTRACED && request->summary.obstacle != SNQ_TRACE_NO_MEMORY) {
         const struct snq_examples *examples = &search->examples;
         bool is_new = examples->count < SNQ_COUNT(examples->at);
         for (size_t i = 0; i < examples->count; i++)
-            is_new &= examples->at[i] != search->fetch.misfit;
-        if (search->fetch.fetches_left > 0 &&
-            (search->fetch.misfit ? has_budget && is_new : may_restart))
+            is_new &= examples->at[i] != search->fetch->misfit;
+        if (search->fetch->fetches_left > 0 &&
+            (search->fetch->misfit ? has_budget && is_new : may_restart))
             return SNQ_UNTRACED;
         certainty = finding->fallback;
         if (!finding->summary.obstacle)
@@ -185,62 +183,28 @@ static enum snq_certainty prove_and_fetch(struct search *search, struct snq_prov
     return request->record && request->record->is_retired ? SNQ_NO_ORDER : certainty;
 }
 
-static SNQ_NOINLINE enum snq_certainty trace_anew(struct search *search)
+enum snq_certainty snq_trace_anew(struct snq_fetch *fetch)
 {
-    struct snq_trace_request *request = search->fetch.request;
+    struct search search = {.fetch = fetch};
+    struct snq_trace_request *request = fetch->request;
     const struct snq_call *call = request->elements.call;
     enum snq_certainty certainty = SNQ_UNTRACED;
-    start_examples(&search->examples, &request->elements, search->start);
-    add_example(&search->examples, call, search->fetch.misfit);
-    search->fetch.examples = search->examples.at;
-    search->fetch.fetches_left += request->elements.n;
+    start_examples(&search.examples, &request->elements, search.start);
+    add_example(&search.examples, call, fetch->misfit);
+    fetch->examples = search.examples.at;
+    fetch->fetches_left += request->elements.n;
     request->summary.obstacle = SNQ_TRACE_NOT_STOPPED;
-    for (struct snq_prover *prover; (prover = claim_prover(call, &search->examples));) {
-        search->fetch.example_count = search->examples.count;
-        certainty = prove_and_fetch(search, prover);
+    for (struct snq_prover *prover; (prover = claim_prover(call, &search.examples));) {
+        fetch->example_count = search.examples.count;
+        certainty = prove_and_fetch(&search, prover);
         release_prover(prover);
         if (certainty != SNQ_UNTRACED || request->summary.obstacle == SNQ_TRACE_NO_MEMORY)
             break;
-        if (!add_example(&search->examples, call, search->fetch.misfit))
-            start_examples(&search->examples, &request->elements, ++search->start);
+        if (!add_example(&search.examples, call, fetch->misfit))
+            start_examples(&search.examples, &request->elements, ++search.start);
     }
     const bool is_lost = certainty < SNQ_LIKELY || !request->record;
-    snq_spend_on_trace(call, search->instructions * COMPARISONS_PER_INSTRUCTION *
+    snq_spend_on_trace(call, search.instructions * COMPARISONS_PER_INSTRUCTION *
                                  (is_lost ? FAILURE_FACTOR : 1));
     return certainty;
-}
-
-enum snq_certainty snq_trace(struct snq_trace_request *request, struct snq_plan *plan)
-{
-    const struct snq_call *call = request->elements.call;
-    const size_t n = request->elements.n;
-    struct search search = {.fetch = {request, plan, .fetches_left = (uint64_t)MAX_PASSES * n}};
-    struct snq_trace_summary why = {0};
-    enum snq_certainty failure = SNQ_UNTRACED;
-    if (call->n > SNQ_MAX_GROUPED)
-        return SNQ_UNTRACED;
-    for (const struct snq_proof *proof = NULL;
-         (proof = snq_proof_before(call, request->level, proof));) {
-        const bool is_retired = snq_is_retired(proof);
-        if (!snq_code_is_unchanged(proof, true))
-            continue;
-        if (proof->finding.certainty < SNQ_LIKELY || is_retired) {
-            failure = (enum snq_certainty)snq_max(failure, is_retired ? SNQ_NO_ORDER
-                                                                      : proof->finding.certainty);
-            why = proof->finding.summary;
-            why.obstacle = is_retired ? SNQ_TRACE_RETIRED : why.obstacle;
-            continue;
-        }
-        request->record = &proof->archived;
-        const enum snq_certainty certainty = snq_fetch(&search.fetch, proof);
-        if (certainty != SNQ_UNTRACED || request->summary.obstacle == SNQ_TRACE_NO_MEMORY)
-            return certainty;
-    }
-    request->summary = why;
-    /* A failure may have been due to the data, so longer sorts try again now and then. */
-    if ((failure && n < SNQ_TRACE_MIN) || !snq_has_stack_to_trace(call) ||
-        !snq_save_for_trace(call, request->payers))
-        return failure;
-    request->has_traced = true;
-    return trace_anew(&search);
 }
