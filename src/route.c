@@ -1,12 +1,14 @@
 /*
  * The one place that chooses how a call is sorted.
  *
- *                           +- remembered -+
- *     presorted? -> plan: --+-- traced ----+--> order -> verify -- agreed --> move once
- *                           +-- guessed ---+               |
- *                           +-- none ----------------------+- objection ----> glibc's merges
+ *             +- remembered -+                        +- proved ---------+
+ * qsort -> plan: traced -----+-> fetch the keys, -> order                +-> move once
+ *             +- guessed ----+   and check them       +- verify: agreed -+
+ *             |                        |                   | objection
+ *             +- none -----------------+-------------------+---------------> glibc's merges
  *
- * route/attempt.c orders, verifies and moves. route/budget.c says which steps an array can pay for.
+ * entry.c has tried the proofs that need no scratch. route/attempt.c orders, verifies and moves.
+ * route/budget.c says which steps an array can pay for.
  * The outcome is for the report: it is written here, and never read.
  */
 #include "route.h"
@@ -245,7 +247,8 @@ static SNQ_NOINLINE void sort_halves(const struct snq_call *call, const struct l
         const struct snq_call half = snq_half_of(call, second);
         struct snq_outcome own = {0};
         sort_subtree(&half, lead->field.bytes || lead->is_traced ? lead : NULL, &own);
-        outcome->is_verified |= own.is_verified;
+        if (own.is_verified)
+            outcome->is_verified = true;
     }
     snq_merge_halves(call);
 }

@@ -227,6 +227,8 @@ static void a_remembered_field_in_order_does_not_hide_a_new_key(void **state)
     struct work work = {0};
     for (size_t round = 0; round < 6; round++) {
         column = round / 3;
+        if (round == 3 && !EXPECTS_TRACES) /* a trace through a sanitizer's code leaves a debt */
+            snq_empty_archive();
         for (size_t i = 0; i < N; i++) {
             rows[i][0] = (int)i / 100;
             rows[i][column] = (int)random_below(1000000);

@@ -86,6 +86,21 @@ static SNQ_NOINLINE bool read_numbers(const struct sorter *sorter, struct cursor
     return true;
 }
 
+/* A short sort may have no stack left for a kernel's frames by now, so it inserts. */
+SNQ_INLINE void sort_again(const struct sorter *sorter, uint64_t *words, size_t n)
+{
+    if (sorter->index_bits > NARROW_INDEX_BITS) {
+        snq_kernel(64)->sort(words, n, NULL);
+        return;
+    }
+    for (size_t i = 1, at; i < n; i++) {
+        const uint64_t word = words[i];
+        for (at = i; at > 0 && words[at - 1] > word; at--)
+            words[at] = words[at - 1];
+        words[at] = word;
+    }
+}
+
 /* Sorts the words by their next prefixes, and advances the cursor. */
 static SNQ_NOINLINE enum snq_split split(const struct sorter *sorter, struct cursor *cursor,
                                          uint64_t *words, size_t n)
@@ -94,7 +109,7 @@ static SNQ_NOINLINE enum snq_split split(const struct sorter *sorter, struct cur
         if (cursor->plan->key.text.order == SNQ_NOT_TEXT) {
             if (!read_numbers(sorter, cursor, words, n))
                 continue;
-            snq_kernel(64)->sort(words, n, NULL);
+            sort_again(sorter, words, n);
             return SNQ_SPLIT;
         }
         const struct snq_text_round round = {&cursor->plan->key, sorter->collation,
