@@ -17,12 +17,6 @@ static bool transform(char *to, const char *string)
     return fits;
 }
 
-bool snq_collation_is_plain(void)
-{
-    char transformed[TRANSFORMED_MAX];
-    return transform(transformed, "aB") && strcmp(transformed, "aB") == 0;
-}
-
 void snq_start_collation(struct snq_collation *collation)
 {
     memset(collation->ascii, 0xff, sizeof collation->ascii);

@@ -41,9 +41,6 @@ struct snq_collation {
     bool multibyte;
 };
 
-/* Whether strcoll is strcmp in this thread's locale. */
-bool snq_collation_is_plain(void);
-
 void snq_start_collation(struct snq_collation *collation);
 
 /* As snq_chunk_of and snq_first_difference, in bytes of weights. Each reads from the start. */

@@ -1,7 +1,7 @@
 /* Applies a proof to the elements of a request: checks that it holds, and fetches their keys. */
 #pragma once
 
-#include "order/collation.h"
+#include "trace/library.h"
 #include "trace/proof.h"
 
 struct snq_fetch {

@@ -1,5 +1,6 @@
 #include "trace/library.h"
 
+#include <langinfo.h>
 #include <string.h>
 #include <strings.h>
 
@@ -56,4 +57,14 @@ enum snq_text_order snq_order_of(enum snq_function function)
     default:
         return SNQ_STRCMP;
     }
+}
+
+bool snq_collation_is_plain(void)
+{
+    /* For this item, the result is a number that shares a union with the pointer. */
+    const union {
+        const char *text;
+        uint32_t count;
+    } rules = {nl_langinfo(_NL_COLLATE_NRULES)};
+    return rules.count == 0;
 }

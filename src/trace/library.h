@@ -21,3 +21,6 @@ enum snq_function snq_function_at(uint64_t address);
 uint64_t snq_call_function(enum snq_function function, uint64_t a, uint64_t b, uint64_t length);
 
 enum snq_text_order snq_order_of(enum snq_function function);
+
+/* Whether strcoll is strcmp in this thread's locale. */
+bool snq_collation_is_plain(void);

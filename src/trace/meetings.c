@@ -212,8 +212,9 @@ bool snq_relates(struct snq_run *run, unsigned number_of_meeting, enum snq_numbe
     /* Two recipes, as in `a > b + 5`, are no key, so it is not known which ways can be taken. */
     if (meeting->keys[0] != meeting->keys[1] && run->classes[0] == run->classes[1])
         return snq_give_up(run, SNQ_TRACE_MIXED).bits;
-    if (!run->hypothesis->key &&
-        snq_tells_order(relations)) /* the examples have not shown this key */
+    SNQ_ASSERT(run->hypothesis); /* in a real run only one relation is open */
+    /* The examples have not shown this key. */
+    if (!run->hypothesis->key && snq_tells_order(relations))
         return snq_give_up(run, SNQ_TRACE_NO_KEY).bits;
     if (run->forks == SNQ_MAX_FORKS || snq_is_past_tie(run))
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).bits;

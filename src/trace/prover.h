@@ -30,7 +30,7 @@ struct snq_tally_of_ways {
 /* A sort of a few elements has 2 KiB of stack, so all that is large lives here. */
 struct snq_prover {
     const struct snq_call *call;
-    unsigned max_instructions;
+    size_t max_instructions;
     struct snq_examples examples;
     struct snq_run run;
     struct snq_tally_of_ways tallies[2];

@@ -87,7 +87,7 @@ struct snq_value snq_key_of_slice(struct snq_run *run, struct snq_value value,
                                   struct snq_slice slice)
 {
     const unsigned low = (unsigned)__builtin_ctzll(slice.mask);
-    const uint64_t dropped = (uint64_t)((int)low + slice.offset), mask = slice.mask >> low;
+    const uint64_t dropped = low + (uint64_t)slice.offset, mask = slice.mask >> low;
     const uint64_t left = snq_width_mask(snq_step_at(run, slice.base)->width) >> dropped;
     uint8_t step = slice.base;
     if (dropped)

@@ -81,7 +81,7 @@ static void prove(struct snq_prover *prover, size_t max_instructions)
 {
     const int saved_errno = errno;
     const uint32_t float_state = snq_hold_float_state();
-    prover->max_instructions = (unsigned)snq_min(max_instructions, INT32_MAX);
+    prover->max_instructions = snq_min(max_instructions, INT32_MAX);
     snq_prove(prover);
     snq_restore_float_state(float_state);
     errno = saved_errno;

@@ -165,9 +165,9 @@ static struct snq_survey survey(const void *words, size_t n, const struct snq_ma
     word has_minus = 0, has_plus = 0;
     for (size_t i = 0; i < n; i++) {
         const signed_word ordinal = (signed_word)to_ordinal(a[i], &map);
-        least = ordinal < least ? ordinal : least;
-        greatest = ordinal > greatest ? ordinal : greatest;
-        has_minus |= (word) - (a[i] == LEAST_ORDINAL);
+        least = (signed_word)(ordinal < least ? ordinal : least);
+        greatest = (signed_word)(ordinal > greatest ? ordinal : greatest);
+        has_minus |= (word)(a[i] == LEAST_ORDINAL ? -1 : 0);
     }
     for (size_t i = 0; i < n && has_minus; i++)
         has_plus |= a[i] == 0;

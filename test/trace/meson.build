@@ -6,8 +6,8 @@ execute_only = shared_library(
   override_options: ['b_sanitize=none', 'b_lto=false'],
 )
 plugins = []
-foreach sign : ['1', '-1']
-  plugins += shared_module('plugin' + sign, 'plugin.c', c_args: test_args + ['-DSIGN=' + sign], name_prefix: '')
+foreach rises : ['0', '1']
+  plugins += shared_module('plugin' + rises, 'plugin.c', c_args: test_args + ['-DRISES=' + rises], name_prefix: '')
 endforeach
 traced = declare_dependency(compile_args: [expects_traces, '-DSNQ_TRACER'])
 with_plugins = declare_dependency(

@@ -3,5 +3,5 @@ int compare_in_plugin(const void *a, const void *b, void *arg);
 
 int compare_in_plugin(const void *a, const void *b, void *arg)
 {
-    return SIGN * (*(const int *)a - *(const int *)b);
+    return (RISES ? 1 : -1) * (*(const int *)a - *(const int *)b);
 }

@@ -11,6 +11,7 @@
 #define ORDER(x, y) (((x) > (y)) - ((x) < (y)))
 
 /* Some of each path: one network in registers, one on words, and the route with its scratch. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): n is a name */
 #define FOR_EACH_LENGTH(n) for (size_t n = 2; n <= MAX_N; n += n < 14 ? 1 : n / 2)
 
 enum { MAX_N = 1200 };

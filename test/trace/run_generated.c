@@ -154,14 +154,16 @@ static void do_job(void)
     __asm__ volatile(""); /* no tail call */
 }
 
-/* Promise 8. Only strcoll has frames large enough to be told from the library's. */
+/* Promise 8. A key for strcoll takes strxfrm's frame too. */
 static void sort_within_stack_limit(const struct generated *g)
 {
-    enum { STACK = 16 << 10, PAINT = 0xa5 };
+    enum { STACK = 48 << 10, PAINT = 0xa5 };
     static _Alignas(64) char stack[STACK];
     static ucontext_t context, caller;
     getcontext(&context);
-    context.uc_stack = (stack_t){.ss_sp = memset(stack, PAINT, STACK), .ss_size = STACK};
+    const bool collates = job.n >= SNQ_TRACE_MIN && strstr(g->description, "strcoll");
+    const size_t room = collates ? STACK : STACK / 4;
+    context.uc_stack = (stack_t){.ss_sp = memset(stack, PAINT, room), .ss_size = room};
     context.uc_link = &caller;
     makecontext(&context, do_job, 0);
     swapcontext(&caller, &context);
@@ -169,7 +171,7 @@ static void sort_within_stack_limit(const struct generated *g)
     while (*deepest == (char)PAINT)
         deepest++;
     const size_t limit = job.n < 8 ? 2048 : snq_may_use_heap(job.n, job.size) ? 8192 : 4096;
-    if ((size_t)(job.top - deepest) > limit && !strstr(g->description, "strcoll"))
+    if ((size_t)(job.top - deepest) > limit + (collates ? 21 << 10 : 0))
         printf("deep: %zu bytes of stack, n = %zu: %s\n", (size_t)(job.top - deepest), job.n,
                g->description);
 }

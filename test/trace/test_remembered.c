@@ -134,7 +134,7 @@ static int through_argument(const void *a, const void *b, void *arg)
 
 static void replaced_and_unloaded_code(void **state)
 {
-    const char *const paths[] = {PLUGINS "/plugin1.so", PLUGINS "/plugin-1.so"};
+    const char *const paths[] = {PLUGINS "/plugin1.so", PLUGINS "/plugin0.so"};
     draw_ints();
     for (size_t round = 0; round < 6; round++) {
         void *plugin;
@@ -271,7 +271,7 @@ static void a_changed_locale(void **state)
 /* Each element size has a proof of its own, so there is always one to trace. */
 static bool sorts_right(size_t size, size_t n, uint64_t *seed)
 {
-    int rows[256];
+    int rows[256] = {0};
     const size_t stride = size / sizeof *rows;
     for (size_t i = 0; i < n * stride; i++)
         rows[i] = (int)(next_random(seed) % 1000);
