@@ -26,7 +26,9 @@ SNQ_INLINE bool snq_sort_directly(const struct snq_call *call, const struct snq_
                         finding->summary.bytes >= 4 && finding->access.hop_bytes % 4 == 0 &&
                         !snq_pairs_to_confirm(direct->record, n) &&
                         !atomic_load_explicit(&direct->record->sorts_to_skip, memory_order_relaxed);
-    const size_t kind = snq_is_bare(call, finding) ? size / 8 : SNQ_FEW_RECORDS;
+    const enum snq_few_kind kind = !snq_is_bare(call, finding) ? SNQ_FEW_RECORDS
+                                   : size == 8                 ? SNQ_FEW_WIDE
+                                                               : SNQ_FEW_NARROW;
     return (is_few && snq_sorts_of_few[n][kind](call, direct)) ||
            snq_sort_by_any_access(call, direct, is_few);
 }
