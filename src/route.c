@@ -262,8 +262,10 @@ static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct 
     if (verdict == SNQ_AGREED)
         return;
     const bool halves_may_fit = verdict == SNQ_NO_ROOM && own.field.bytes && snq_lay_out_copy(call);
-    if ((verdict == SNQ_FEW_NANS || halves_may_fit) && call->n >= SPLIT_MIN &&
-        call->size <= SNQ_MAX_MOVED_SIZE) {
+    /* A sort without a heap has the stack for one split alone. */
+    const bool may_split = call->n >= SPLIT_MIN && call->size <= SNQ_MAX_MOVED_SIZE &&
+                           (!above || call->scratch->heap_limit);
+    if ((verdict == SNQ_FEW_NANS || halves_may_fit) && may_split) {
         sort_halves(call, &own, outcome);
         return;
     }
