@@ -107,8 +107,8 @@ COMPARATOR(with_wildcard, i32, return x == 500 || y == 500 ? 0 : ORDER(x, y))
 
 static void a_value_that_always_gets_one_answer(void **state)
 {
-    ASSERT_SURVIVES(with_exception, i32, 500, 501, 999)
-    ASSERT_SURVIVES(with_wildcard, i32, 500, 501, 999)
+    ASSERT_SURVIVES(with_exception, i32, 500, 501, 999);
+    ASSERT_SURVIVES(with_wildcard, i32, 500, 501, 999);
     for (size_t at = 0; at < MAX_N; at += 1 + at / 4) { /* and without a lesson */
         FILL(i32, i == at ? 500 : (501 + random_below(999)) % 1000);
         snq_forget_plans();
@@ -122,38 +122,43 @@ COMPARATOR(shortening, i32, return (short)((uint32_t)x - (uint32_t)y))
 COMPARATOR(scaling, i32, return (int)(((uint32_t)x - (uint32_t)y) * 1000))
 COMPARATOR(short_subtracting, i16, return (signed char)((x >> 2) - (y >> 2)))
 
-static void differences_that_fit_and_those_that_just_do_not(void **state){
-    ASSERT_SURVIVES(subtracting, i32, 0, -1, -2, INT_MAX, INT_MAX - 1, INT_MIN, INT_MIN + 400)
-        ASSERT_SURVIVES(narrowing, i64, 0, -1, INT_MAX, INT64_C(1) << 32, (INT64_C(1) << 32) + 7,
-                        INT64_MIN) ASSERT_SURVIVES(shortening, i32, 0, -1, -2, 32767, 32768,
-                                                   65536 + 7)
-            ASSERT_SURVIVES(scaling, i32, 0, -1, INT_MAX / 1000, INT_MAX / 1000 + 1, INT_MAX / 2)
-                ASSERT_SURVIVES(short_subtracting, i16, 0, -1, 511, 512, -32768)}
+static void differences_that_fit_and_those_that_just_do_not(void **state)
+{
+    ASSERT_SURVIVES(subtracting, i32, 0, -1, -2, INT_MAX, INT_MAX - 1, INT_MIN, INT_MIN + 400);
+    ASSERT_SURVIVES(narrowing, i64, 0, -1, INT_MAX, INT64_C(1) << 32, (INT64_C(1) << 32) + 7,
+                    INT64_MIN);
+    ASSERT_SURVIVES(shortening, i32, 0, -1, -2, 32767, 32768, 65536 + 7);
+    ASSERT_SURVIVES(scaling, i32, 0, -1, INT_MAX / 1000, INT_MAX / 1000 + 1, INT_MAX / 2);
+    ASSERT_SURVIVES(short_subtracting, i16, 0, -1, 511, 512, -32768);
+}
 
-COMPARATOR(never_zero, i32, return x < y ? -1 : 1) COMPARATOR(wide_falling, i64, return x < y)
-    COMPARATOR(unsigned_rising, i32, return ORDER((uint32_t)x, (uint32_t)y))
+COMPARATOR(never_zero, i32, return x < y ? -1 : 1)
+COMPARATOR(wide_falling, i64, return x < y)
+COMPARATOR(unsigned_rising, i32, return ORDER((uint32_t)x, (uint32_t)y))
 
-        static void extremes_and_ties(void **state){
-            ASSERT_SURVIVES(never_zero, i32, 0, -1, INT_MAX, INT_MIN)
-                ASSERT_SURVIVES(unsigned_rising, i32, 0, -1, INT_MAX, INT_MIN)
-                    ASSERT_SURVIVES(wide_falling, i64, 0, -1, INT64_MAX, INT64_MAX - 1, INT64_MIN,
-                                    INT64_MIN + 1)}
+static void extremes_and_ties(void **state)
+{
+    ASSERT_SURVIVES(never_zero, i32, 0, -1, INT_MAX, INT_MIN);
+    ASSERT_SURVIVES(unsigned_rising, i32, 0, -1, INT_MAX, INT_MIN);
+    ASSERT_SURVIVES(wide_falling, i64, 0, -1, INT64_MAX, INT64_MAX - 1, INT64_MIN, INT64_MIN + 1);
+}
 
-COMPARATOR(floats, f32, return ORDER(x, y)) COMPARATOR(falling_doubles, f64, return x > y ? -1 : 1)
-    COMPARATOR(by_difference, f64, const double d = x - y; return d < 0 ? -1 : d != 0)
-        COMPARATOR(narrowed_doubles, f64, return ORDER((float)x, (float)y))
-            COMPARATOR(long_doubles, f80, return ORDER(x, y))
+COMPARATOR(floats, f32, return ORDER(x, y))
+COMPARATOR(falling_doubles, f64, return x > y ? -1 : 1)
+COMPARATOR(by_difference, f64, const double d = x - y; return d < 0 ? -1 : d != 0)
+COMPARATOR(narrowed_doubles, f64, return ORDER((float)x, (float)y))
+COMPARATOR(long_doubles, f80, return ORDER(x, y))
 
-                static void floats_of_every_kind(void **state)
+static void floats_of_every_kind(void **state)
 {
     ASSERT_SURVIVES(floats, f32, 0.F, -0.F, NAN, -NAN, INFINITY, -INFINITY, FLT_TRUE_MIN,
-                    -FLT_TRUE_MIN, -FLT_MAX)
+                    -FLT_TRUE_MIN, -FLT_MAX);
     ASSERT_SURVIVES(falling_doubles, f64, 0., -0., NAN, -NAN, INFINITY, -INFINITY, -DBL_TRUE_MIN,
-                    1 + DBL_EPSILON, 1)
-    ASSERT_SURVIVES(by_difference, f64, 0., -0., NAN, INFINITY, -INFINITY, DBL_MAX, -DBL_MAX)
-    ASSERT_SURVIVES(narrowed_doubles, f64, 1 + DBL_EPSILON, 1, DBL_MAX, INFINITY, -DBL_MIN, 0)
+                    1 + DBL_EPSILON, 1);
+    ASSERT_SURVIVES(by_difference, f64, 0., -0., NAN, INFINITY, -INFINITY, DBL_MAX, -DBL_MAX);
+    ASSERT_SURVIVES(narrowed_doubles, f64, 1 + DBL_EPSILON, 1, DBL_MAX, INFINITY, -DBL_MIN, 0);
     ASSERT_SURVIVES(long_doubles, f80, 0.L, -0.L, NAN, -INFINITY, 1 + LDBL_EPSILON, 1,
-                    -1 - LDBL_EPSILON, -1, LDBL_TRUE_MIN)
+                    -1 - LDBL_EPSILON, -1, LDBL_TRUE_MIN);
 }
 
 /* The x87 takes most numbers with a wrong integer bit for NaN, and one kind for a small number. */
@@ -301,7 +306,74 @@ static void a_function_is_not_known_by_its_name(void **state)
     }
 }
 
-RUN_TESTS(AFRESH(a_value_that_always_gets_one_answer),
+static int by_wrapping_index(const void *a, const void *b, void *arg)
+{
+    const uint32_t i = *(const uint32_t *)a + MAX_N / 2, j = *(const uint32_t *)b + MAX_N / 2;
+    return ORDER(slots[i].i32, slots[j].i32);
+}
+
+static void an_index_wraps_round_at_its_own_width(void **state)
+{
+    FILL(i32, random_below(1000000));
+    lay_out(subtracting, INDEX, MAX_N);
+    const struct sorting sorting = {by_wrapping_index, sizeof(uint32_t)};
+    learn(sorting, elements);
+    FOR_EACH_LENGTH (n)
+        assert_like_libc(sorting, elements, n);
+}
+
+static const char goes_first[] = "b", goes_last[] = "a";
+
+static int rank_of(const char *text)
+{
+    return !strcmp(text, goes_first) ? -1 : !strcmp(text, goes_last);
+}
+
+static int with_two_texts_apart(const void *a, const void *b, void *arg)
+{
+    const int x = rank_of(TEXT(a)), y = rank_of(TEXT(b));
+    return x || y ? x - y : strcmp(TEXT(a), TEXT(b));
+}
+
+static void an_element_may_be_the_very_text_that_the_code_names(void **state)
+{
+    const struct sorting sorting = {with_two_texts_apart, sizeof *texts};
+    for (size_t step = 5; step < MAX_N / 2; step *= 3) {
+        snq_forget_plans();
+        spell_words(0, MAX_N);
+        for (size_t i = step; i < MAX_N; i += step)
+            texts[i] = i / step % 2 ? goes_first : goes_last;
+        learn(sorting, texts);
+        assert_int_equal(count_retired_proofs(), 0);
+    }
+}
+
+COMPARATOR(by_bits_unless_equal, f32,
+           return x == y ? 0 : ORDER(*(const snq_any32 *)a, *(const snq_any32 *)b))
+COMPARATOR(with_two_mixtures, i32, return (x * y ^ (x | y)) == 77777777 ? -1 : ORDER(x, y))
+
+static int beyond_the_element(const void *a, const void *b, void *arg)
+{
+    return ORDER(*(const snq_any64 *)((const char *)a + 4),
+                 *(const snq_any64 *)((const char *)b + 4));
+}
+
+/* Each looks like an order on this data, but is none on other data. */
+static void what_only_seems_an_order_is_not_proved(void **state)
+{
+    const struct sorting sortings[] = {
+        {by_bits_unless_equal.inside, 4}, {with_two_mixtures.inside, 4}, {beyond_the_element, 8}};
+    for (size_t at = 0; at < 2 * COUNT(sortings); at++) {
+        FILL(i32, 1 + i * 7919 % MAX_N);
+        lay_out(subtracting, at / 2 < 2 ? BARE : RECORD, MAX_N);
+        assert_false(is_proved(sort_in_place(sortings[at / 2], elements, MAX_N)));
+    }
+}
+
+RUN_TESTS(AFRESH(an_index_wraps_round_at_its_own_width),
+          AFRESH(an_element_may_be_the_very_text_that_the_code_names),
+          AFRESH(what_only_seems_an_order_is_not_proved),
+          AFRESH(a_value_that_always_gets_one_answer),
           AFRESH(differences_that_fit_and_those_that_just_do_not), AFRESH(extremes_and_ties),
           AFRESH(floats_of_every_kind), AFRESH(malformed_long_doubles),
           AFRESH(a_sorted_array_may_be_read_only),
