@@ -322,7 +322,7 @@ static void an_index_wraps_round_at_its_own_width(void **state)
         assert_like_libc(sorting, elements, n);
 }
 
-static const char goes_first[] = "b", goes_last[] = "a";
+static const char goes_first[] = "the first", goes_last[] = "a last";
 
 static int rank_of(const char *text)
 {
