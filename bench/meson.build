@@ -61,7 +61,14 @@ paper = executable(
   dependencies: race_dep,
   build_by_default: false,
 )
-programs = [tables, qsort_timer]
+only_sort = executable(
+  'only_sort',
+  'only_sort.c',
+  include_directories: '../test/support',
+  link_args: '-Wl,-z,now',
+  build_by_default: false,
+)
+programs = [tables, qsort_timer, only_sort]
 if has_tracer
   programs += shared_module(
     'trace_probe',

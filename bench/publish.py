@@ -71,5 +71,5 @@ def plot_bars(name: str, x_label: str, series: Mapping[str, Mapping[str, float]]
     longest = max(value for values in series.values() for value in values.values())
     gnuplot(name, 70 + 16 * len(series) * len(labels), f"""{blocks}set xlabel "{x_label}"
 set xrange [0:{1.1 * longest}]\nset yrange [{0.4 - len(labels)}:0.6]\nset ytics scale 0 ({tics})
-set key right bottom Left reverse\nset style fill solid noborder\nset xtics 1
+set key right bottom Left reverse\nset style fill solid noborder
 set arrow from 1, graph 0 to 1, graph 1 nohead dt 2 front\nplot {", ".join(plots)}\n""")

@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, median
 
+import only_sorts
 from publish import DOCS, hardware, plot_bars, replace_section, table
 from workloads import WORKLOADS
 
@@ -32,7 +33,6 @@ TABLES: dict[str, list[dict[str, str]]] = {
     "parallel": ALL_TIERS, "typed-patterns": BEST_TIER, "family": BEST_TIER,
     "kernels": BEST_TIER}
 SCRIPTS = ["programs", "survey", "neon"]
-NAMES = [*SCRIPTS, "startup", *TABLES]
 # The tables that the manual has: the peers shown for each length, or none for the summary alone.
 PUBLISHED: dict[str, list[str]] = {
     "inside": ["glibc"], "inside-short": [], "inside-patterns": [], "nan": [],
@@ -70,6 +70,10 @@ def startup(build: Path) -> str:
         [[f"{median(turn[0] for turn in turns):.2f}",
           *(f"{median(turn[i + 1] - turn[0] for turn in turns):.2f}"
             for i in range(len(preloads)))]])
+
+
+PROCESSES = {"startup": startup, "only-sort": only_sorts.brief, "only-sort-huge": only_sorts.huge}
+NAMES = [*SCRIPTS, *PROCESSES, *TABLES]
 
 
 def collation_locale(build: Path) -> dict[str, str]:
@@ -125,8 +129,8 @@ def measure(name: str, build: Path) -> str:
     if name in SCRIPTS:
         return echoed([sys.executable, "-B", str(Path(__file__).with_name(f"{name}.py")),
                        str(build)], {})
-    if name == "startup":
-        print(text := startup(build))
+    if name in PROCESSES:
+        print(text := PROCESSES[name](build))
         return text
     shared = {"SNQSORT_LIBRARY": str(build / "libsnqsort.so")}
     if name in ["costly", "text", *WASTE]:
