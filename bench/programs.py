@@ -79,13 +79,13 @@ def main() -> None:
         parser.error(f"no workload is called {', '.join(unknown)}")
     print("### Real programs\n\n| program | in glibc's qsort, ms | gain there | 1.1.0's gain "
           "| the merges alone | gain of the whole run |\n|---|--:|--:|--:|--:|--:|")
-    for place in dict.fromkeys(workload.keys for workload in WORKLOADS):
+    for group in dict.fromkeys(workload.group for workload in WORKLOADS):
         gains = [compare(workload, arguments.build.resolve(), arguments.rounds)
-                 for workload in WORKLOADS if workload.keys == place
+                 for workload in WORKLOADS if workload.group == group
                  and workload.name in (arguments.names or [workload.name])]
         if len(gains) > 1:
             means = [geometric_mean(column) for column in zip(*gains)]
-            print(f"| geometric mean, keys {place} | | {cells(means)} | |")
+            print(f"| geometric mean, {group} | | {cells(means)} | |")
     print()
 
 

@@ -1,4 +1,4 @@
-"""Ten unmodified Debian programs that spend time in qsort, and their seeded inputs."""
+"""Unmodified Debian programs that spend time in qsort, and their seeded inputs."""
 
 from __future__ import annotations
 
@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from random import Random
 
 Files = Iterator[tuple[str, str]]
-INSIDE, BEHIND, OUT_OF_REACH = "inside", "behind pointers", "out of reach"
+INSIDE, BEHIND, OUT_OF_REACH = "keys inside", "keys behind pointers", "out of reach"
+FURTHER = "five further programs"
 
 
 @dataclass(frozen=True)
 class Workload:
     name: str
-    keys: str  # where they lie
+    group: str
     inputs: Callable[[Random], Files]
     command: str  # for sh, in the directory of the inputs; it prints the result
 
@@ -83,6 +84,27 @@ def json_documents(random: Random) -> Files:
              "tags": random.sample(vocabulary, 3)} for _ in range(5)])
 
 
+def prose(random: Random) -> Files:
+    vocabulary = words(random, 20_000)
+    weights = [1 / rank for rank in range(1, len(vocabulary) + 1)]
+    text = random.choices(vocabulary, weights, k=200_000)
+    yield "in.txt", lines([" ".join(text[at:at + 10]).capitalize() + "."
+                           for at in range(0, len(text), 10)])
+
+
+def paths(random: Random) -> Files:
+    folders = words(random, 300)
+    yield "in.txt", lines([f"{random.choice(folders)}/{word(random)}/{word(random)}.txt"
+                           for _ in range(300_000)])
+
+
+def noisy_picture(random: Random) -> Files:
+    side = 400
+    yield "in.ppm", f"P3 {side} {side} 255\n" + lines([
+        " ".join(str(int(255 * shade * random.uniform(0.7, 1)) // side) for shade in (x, y, side - x))
+        for y in range(side) for x in range(side)])
+
+
 WORKLOADS = [
     Workload("datamash_median", INSIDE, million_latencies, "datamash median 1 perc:99 1 <in.txt"),
     Workload("datamash_groups", INSIDE, grouped_latencies, "datamash -g 1 median 2 <in.txt"),
@@ -100,4 +122,12 @@ WORKLOADS = [
              ' --stop-address=$((at + 16384)) "$(cc -print-file-name=libLLVM-15.so.1)"; done'),
     Workload("zstd_cover", BEHIND, json_documents,
              "zstd -q -f --train-cover=k=200,d=8 *.json --maxdict=16384 -o dict; cksum dict"),
+    Workload("ruby_sort", FURTHER, paths, "ruby -e 'puts File.readlines(\"in.txt\").sort'"),
+    Workload("gawk_asort", FURTHER, paths,
+             "gawk '{ a[NR] = $0 } END { n = asort(a); for (i = 1; i <= n; i++) print a[i] }'"
+             " in.txt"),
+    Workload("ptx_index", FURTHER, prose, "ptx -f in.txt"),
+    Workload("nm_symbols", FURTHER, nothing,
+             'for by in "" -n; do nm -D $by "$(cc -print-file-name=libLLVM-15.so.1)"; done'),
+    Workload("pnmcolormap", FURTHER, noisy_picture, "pnmcolormap -quiet 256 in.ppm"),
 ]
