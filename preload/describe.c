@@ -95,9 +95,8 @@ static void describe_key(char *words, size_t size, const struct snq_outcome *out
     else
         describe_fetched(key, sizeof key, &outcome->trace);
     const bool is_guessed = outcome->origin == SNQ_GUESSED;
-    const bool has_more = outcome->ties_need_more && !outcome->trace.is_extended;
     if (outcome->origin == SNQ_PROVED) {
-        snprintf(words, size, "proved%s: %s", has_more ? " up to ties" : "", key);
+        snprintf(words, size, "proved%s: %s", outcome->ties_need_more ? " up to ties" : "", key);
     } else if (is_guessed && !outcome->trace.obstacle) {
         snprintf(words, size, "%s", key);
     } else {

@@ -85,12 +85,12 @@ foreach folder, names : {
   'guess': ['evidence', 'guess', 'likelihood'],
   'verify': ['conditions', 'numbers', 'pairs', 'probation', 'records', 'ties', 'trend'],
   'records': ['records', 'top'],
-  'order': ['collation', 'numbers', 'order', 'read_text', 'text', 'text_cut', 'text_split'],
+  'order': ['classify', 'collation', 'numbers', 'order', 'read_text', 'text', 'text_cut', 'text_split'],
   'plan': ['archive', 'table'],
   'merge': ['in_order', 'merge', 'subset'],
   'typed': ['dispatch', 'family', 'numbers', 'parallel', 'team'],
-  'base': ['cpu', 'environment', 'layout', 'move', 'options', 'permute', 'scratch', 'shift',
-           'symbols', 'unwind'],
+  'base': ['cpu', 'distribute', 'environment', 'layout', 'move', 'options', 'permute', 'scratch',
+           'shift', 'symbols', 'unwind'],
 }
   list = []
   foreach name : names
@@ -130,7 +130,7 @@ if has_tracer
   less_inlining = get_option('optimization') == '0' ? [] : ['-Os']
   less_inlining += cc.get_supported_arguments('-fconserve-stack')
   parts += {'trace': [tracer_sources + sources['trace'], less_inlining]}
-  parts += {'direct': [files('route/direct.c', 'route/few.c'), []]}
+  parts += {'direct': [files('route/buckets.c', 'route/direct.c', 'route/few.c'), []]}
 endif
 
 foreach bits : ['16', '32', '64']

@@ -13,9 +13,11 @@
  */
 #include "route.h"
 
+#include "base/distribute.h"
 #include "base/move.h"
 #include "guess/guess.h"
 #include "route/attempt.h"
+#include "route/buckets.h"
 
 struct route {
     struct snq_attempts attempts;
@@ -24,12 +26,15 @@ struct route {
     size_t disorder_at;
     struct snq_field field; /* of the last plan that did not fail */
     bool is_traced;         /* that plan is */
+    bool may_use_buckets;
+    const struct snq_archived *proof; /* by which this array, or the whole, has been split */
 };
 
 /* What the attempts on a subtree leave for its merges, and for the attempts on its halves. */
 struct lead {
     struct snq_merge_advice advice;
     struct snq_field field;
+    const struct snq_archived *proof;
     bool is_traced, nans_refute;
 };
 
@@ -64,7 +69,7 @@ static bool is_presorted(struct route *route)
     return true;
 }
 
-/* `allowed` is the budget's verdict on the plan. */
+/* `allowed` is the budget's verdict on the plan, or says that it has split the array. */
 SNQ_INLINE enum snq_verdict try_plan(struct route *route, const struct snq_plan *plan,
                                      enum snq_verdict allowed)
 {
@@ -101,6 +106,26 @@ static enum snq_verdict try_remembered(struct route *route)
     return verdict == SNQ_REFUTED && entry->sorts_to_skip ? SNQ_UNCONFIRMED : verdict;
 }
 
+/* It may split the array instead of fetching its keys, and then sets the route's proof. */
+SNQ_INLINE enum snq_certainty trace(struct route *route, struct snq_trace_request *request,
+                                    struct snq_plan *plan)
+{
+    if ((request->record = route->proof) && snq_fetch_again(request, plan) == SNQ_CERTAIN)
+        return SNQ_CERTAIN;
+    request->record = NULL;
+    request->prefers_buckets =
+        route->may_use_buckets && route->attempts.budget.forecast.disorder >= SNQ_WHOLE / 2;
+    const enum snq_certainty certainty = snq_trace(request, plan);
+    if (!request->has_only_screened || request->has_nans)
+        return certainty;
+    if (certainty == SNQ_CERTAIN && request->record && snq_fill_buckets(request)) {
+        route->proof = request->record;
+        return certainty;
+    }
+    request->prefers_buckets = false;
+    return snq_trace(request, plan);
+}
+
 /* Returns SNQ_REFUTED if the code shows neither a key nor a contradiction, so that a guess may. */
 static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
 {
@@ -108,7 +133,8 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     struct snq_budget *budget = &route->attempts.budget;
     struct snq_trace_request request = {{call, .n = call->n}, .payers = call->n};
     struct snq_plan plan;
-    const enum snq_certainty certainty = snq_trace(&request, &plan);
+    const enum snq_certainty certainty = trace(route, &request, &plan);
+    const bool is_split = route->may_use_buckets && route->proof;
     plan.record = request.record;
     route->outcome->trace = request.summary;
     route->is_traced = certainty != SNQ_UNFOLLOWED;
@@ -124,7 +150,8 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     route->outcome->path = certainty == SNQ_FEW_MISFITS ? SNQ_BY_TRACE : SNQ_NO_KEY;
     if (certainty < SNQ_LIKELY)
         return certainty == SNQ_FEW_MISFITS ? SNQ_FEW_NANS : SNQ_REFUTED;
-    const enum snq_verdict verdict = try_plan(route, &plan, snq_pay_for(budget, call, &plan));
+    const enum snq_verdict verdict =
+        try_plan(route, &plan, is_split ? SNQ_IN_BUCKETS : snq_pay_for(budget, call, &plan));
     /* A sound comparator can refute text, as strcoll may. So can one that never says "less", on
      * records that are too large to be swapped for a second question. */
     const struct snq_refutation *why = route->attempts.inquiry.why;
@@ -208,6 +235,7 @@ static enum snq_verdict try_plans(struct route *route)
 static enum snq_verdict try_lead(struct route *route, const struct lead *lead)
 {
     const struct snq_call *call = route->call;
+    route->proof = lead->proof;
     if (lead->is_traced)
         return try_traced(route);
     const struct snq_plan plan = snq_plan_of(call, route->field = lead->field, SNQ_GUESSED);
@@ -224,13 +252,15 @@ static SNQ_NOINLINE enum snq_verdict try_subtree(const struct snq_call *call,
                                                  struct snq_outcome *outcome, struct lead *own)
 {
     struct snq_refutation why;
-    struct route route = {.call = call, .outcome = outcome};
+    struct route route = {
+        .call = call, .outcome = outcome, .may_use_buckets = !above && snq_wants_buckets(call)};
     route.attempts.inquiry = (struct snq_inquiry){.call = call, .why = &why};
     route.attempts.budget.forecast = (struct snq_forecast){SNQ_WHOLE, SNQ_WHOLE};
     const enum snq_verdict verdict = above ? try_lead(&route, above) : try_plans(&route);
     const struct snq_finding *finding = route.attempts.budget.finding;
     *own = (struct lead){{route.attempts.budget.stretch, finding ? finding->habit : SNQ_NO_HABIT},
                          route.field,
+                         route.proof,
                          route.is_traced,
                          verdict == SNQ_FEW_NANS};
     return verdict;
@@ -253,13 +283,29 @@ static SNQ_NOINLINE void sort_halves(const struct snq_call *call, const struct l
     snq_merge_halves(call);
 }
 
+static SNQ_NOINLINE void sort_buckets(const struct snq_call *call, const struct lead *lead)
+{
+    const uint32_t *counts = (const uint32_t *)call->scratch->bytes;
+    struct snq_call bucket = *call;
+    for (size_t i = 0; i < SNQ_BUCKETS; i++, bucket.base += bucket.n * bucket.size) {
+        bucket.n = counts[i];
+        if (bucket.n >= SNQ_TRACE_MIN)
+            sort_subtree(&bucket, lead, &(struct snq_outcome){0});
+        else if (bucket.n >= 2)
+            snq_merge_sort(&bucket, &(struct snq_merge_advice){0});
+    }
+    call->scratch->kept = 0;
+}
+
 static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct lead *above,
                                       struct snq_outcome *outcome)
 {
     enum { SPLIT_MIN = 64 };
     struct lead own;
     const enum snq_verdict verdict = try_subtree(call, above, outcome, &own);
-    if (verdict == SNQ_AGREED)
+    if (verdict == SNQ_IN_BUCKETS)
+        sort_buckets(call, &own);
+    if (verdict == SNQ_AGREED || verdict == SNQ_IN_BUCKETS)
         return;
     const bool halves_may_fit = verdict == SNQ_NO_ROOM && own.field.bytes && snq_lay_out_copy(call);
     /* A sort without a heap has the stack for one split alone. */

@@ -33,6 +33,9 @@
 #define SNQ_ASSERT(condition) ((void)sizeof(!(condition)))
 #endif
 
+/* In elements. A random load takes 8 ns with a prefetch 16 ahead, and 4.5 with this. */
+enum { SNQ_PREFETCH_DISTANCE = 64 };
+
 #define SNQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define SNQ_PASTE_EXPANDED(a, b) a##b
 #define SNQ_PASTE(a, b) SNQ_PASTE_EXPANDED(a, b)
@@ -71,4 +74,12 @@ SNQ_INLINE size_t snq_sample_position(size_t i, size_t stride)
 SNQ_INLINE const char *snq_at_address(uint64_t address)
 {
     return (const char *)(uintptr_t)address; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+/* A text or a small struct. Its next few bytes may lie in the following cache line. */
+SNQ_INLINE void snq_prefetch_target(uint64_t address)
+{
+    enum { REACH = 31 };
+    __builtin_prefetch(snq_at_address(address));
+    __builtin_prefetch(snq_at_address(address + REACH));
 }

@@ -12,11 +12,12 @@ bool snq_lay_out(struct snq_scratch *scratch, struct snq_needs needs)
     const size_t least = snq_bytes_for(1, fixed, needs.least_spare);
     if (!snq_scratch_reserve(scratch, best) && !snq_scratch_reserve(scratch, least))
         return false;
+    const size_t taken = scratch->kept + fixed;
     const bool uses_stack =
-        scratch->bytes != scratch->stack && scratch->size - fixed < SNQ_STACK_SCRATCH;
-    scratch->words = (uint64_t *)(scratch->bytes + head);
-    scratch->spare = uses_stack ? scratch->stack : scratch->bytes + fixed;
-    scratch->spare_size = uses_stack ? SNQ_STACK_SCRATCH : scratch->size - fixed;
+        scratch->bytes != scratch->stack && scratch->size - taken < SNQ_STACK_SCRATCH;
+    scratch->words = (uint64_t *)(scratch->bytes + scratch->kept + head);
+    scratch->spare = uses_stack ? scratch->stack : scratch->bytes + taken;
+    scratch->spare_size = uses_stack ? SNQ_STACK_SCRATCH : scratch->size - taken;
     return true;
 }
 
@@ -43,10 +44,26 @@ bool snq_lay_out_order(const struct snq_call *call)
 }
 
 /* Fetched keys have the larger limit of promise 6, even for elements that could be bare numbers. */
-bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each)
+static void allow_fetching(const struct snq_call *call)
 {
     struct snq_scratch *scratch = call->scratch;
     scratch->heap_limit = snq_max(scratch->heap_limit, snq_general_heap_limit(call->n, call->size));
+}
+
+void *snq_lay_out_kept(const struct snq_call *call, bool is_fetched, size_t kept, size_t rest)
+{
+    if (is_fetched)
+        allow_fetching(call);
+    kept += -kept % WORD;
+    if (!snq_scratch_reserve(call->scratch, kept + rest))
+        return NULL;
+    call->scratch->kept = kept;
+    return call->scratch->bytes;
+}
+
+bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each)
+{
+    allow_fetching(call);
     return lay_out_words(call, 2 * call->n, snq_bytes_for(call->n, least_spare_each, 0));
 }
 

@@ -17,6 +17,7 @@
  *  * typed records     | a plan | words            | elements on their way         |            |
  *                      +--------+------------------+-------------------------------+------------+
  *
+ * A sort by buckets keeps a part before all these, and lays out the rest again for each bucket.
  * A short sort has all its parts in the stack block, and so cannot fetch. That block also serves as
  * the spare wherever it is larger than what the heap has left.
  */
@@ -34,13 +35,16 @@ bool snq_lay_out_addresses(const struct snq_call *call);
 bool snq_lay_out_order(const struct snq_call *call);
 bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each);
 
+/* Returns the start of the kept part, or null. Later layouts have the rest, and no more. */
+void *snq_lay_out_kept(const struct snq_call *call, bool is_fetched, size_t kept, size_t rest);
+
 /* A spare of the array's size. Even on failure there is some spare, which the merges can use. */
 SNQ_INLINE bool snq_lay_out_copy(const struct snq_call *call)
 {
     struct snq_scratch *scratch = call->scratch;
     const bool fits = snq_scratch_reserve(scratch, call->n * call->size);
-    scratch->spare = scratch->bytes;
-    scratch->spare_size = scratch->size;
+    scratch->spare = scratch->bytes + scratch->kept;
+    scratch->spare_size = scratch->size - scratch->kept;
     return fits;
 }
 

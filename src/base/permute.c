@@ -6,9 +6,10 @@ enum {
     /* Gathering copies each element twice and touches fresh pages. Beyond these, cycles win. */
     GATHER_MAX_SIZE = 128,
     GATHER_MAX_BYTES = 1 << 20,
-    /* As many cache misses as a core can wait for at once. */
-    PREFETCH_DISTANCE = 16,
-    MAX_WALKERS = 16,
+    /* A short sort has no stack for many, and no cache miss to hide. */
+    FEW_WALKERS = 16,
+    MAX_WALKERS = 64,
+    FEW_ELEMENTS = 4096,
     /* Up to this many bytes, slices beat the mispredictions of following cycles. */
     SLICE = 16,
     SLICED_MAX_BYTES = 4096,
@@ -17,8 +18,8 @@ enum {
 SNQ_INLINE void gather(char *to, char *base, size_t n, size_t size, struct snq_permutation by)
 {
     for (size_t i = 0; i < n; i++) {
-        if (i + PREFETCH_DISTANCE < n) {
-            const char *soon = base + (by.order[i + PREFETCH_DISTANCE] & by.index_mask) * size;
+        if (i + SNQ_PREFETCH_DISTANCE < n) {
+            const char *soon = base + (by.order[i + SNQ_PREFETCH_DISTANCE] & by.index_mask) * size;
             __builtin_prefetch(soon);
             if (size > 16)
                 __builtin_prefetch(soon + size - 1);
@@ -86,7 +87,7 @@ SNQ_INLINE bool start_walker(struct walk *walk, struct walker *walker, size_t ho
 
 static SNQ_NOINLINE void follow_cycles(struct walk walk, size_t holds)
 {
-    struct walker walkers[MAX_WALKERS];
+    struct walker *const walkers = __builtin_alloca(holds * sizeof *walkers);
     size_t active = 0;
     while (active < holds && start_walker(&walk, &walkers[active], active))
         active++;
@@ -112,11 +113,16 @@ static bool prefers_gathering(size_t n, size_t size)
     return size <= GATHER_MAX_SIZE && n <= GATHER_MAX_BYTES && n * size <= GATHER_MAX_BYTES;
 }
 
+static size_t walkers_for(size_t n)
+{
+    return n <= FEW_ELEMENTS ? snq_min(n, FEW_WALKERS) : MAX_WALKERS;
+}
+
 size_t snq_permute_scratch(size_t n, size_t size)
 {
     if (size <= sizeof(uint64_t))
         return 0;
-    return (prefers_gathering(n, size) ? n : snq_min(n, MAX_WALKERS)) * size;
+    return (prefers_gathering(n, size) ? n : walkers_for(n)) * size;
 }
 
 void snq_gather(char *base, size_t n, size_t size, struct snq_permutation permutation,
@@ -145,5 +151,5 @@ void snq_permute(char *base, size_t n, size_t size, struct snq_permutation permu
         gather_slices(base, n, size, permutation, scratch);
     else if (!snq_shift_blocks(base, n, size, permutation, scratch, scratch_size))
         follow_cycles((struct walk){base, scratch, n, size, 0, permutation},
-                      snq_min(scratch_size / size, MAX_WALKERS));
+                      snq_min(scratch_size / size, walkers_for(n)));
 }

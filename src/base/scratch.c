@@ -11,7 +11,7 @@ static void restore_errno(int value)
 
 bool snq_scratch_grow(struct snq_scratch *scratch, size_t size)
 {
-    if (size > scratch->heap_limit || size > PTRDIFF_MAX)
+    if (size > scratch->heap_limit || size > PTRDIFF_MAX || scratch->kept)
         return false;
     snq_scratch_release(scratch);
     int saved_errno = errno;

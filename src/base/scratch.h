@@ -10,6 +10,8 @@ struct snq_scratch {
     char *bytes;
     size_t size;
     size_t heap_limit;
+    size_t
+        kept; /* bytes at the start that no layout may use. While there are any, it cannot grow. */
     /* The parts that base/layout.h has last set. The head, if there is one, is at `bytes`. */
     uint64_t *words;
     char *spare;
@@ -26,12 +28,13 @@ SNQ_INLINE void snq_scratch_init(struct snq_scratch *scratch, size_t heap_limit)
     scratch->bytes = scratch->stack;
     scratch->size = SNQ_STACK_SCRATCH;
     scratch->heap_limit = heap_limit;
+    scratch->kept = 0;
 }
 
 /* Discards the contents. On failure at least the stack's share remains. */
 SNQ_INLINE bool snq_scratch_reserve(struct snq_scratch *scratch, size_t size)
 {
-    return size <= scratch->size || snq_scratch_grow(scratch, size);
+    return size <= scratch->size - scratch->kept || snq_scratch_grow(scratch, size);
 }
 
 /* Whether a sort that goes this much deeper keeps to the 8 KiB of promise 8. */

@@ -1,5 +1,8 @@
 #include "order/numbers.h"
 
+/* The hardware's own prefetch stops at the end of each page. */
+enum { PREFETCH_BYTES = 4096 };
+
 /* How a pass over the values of a key uses each ordinal. */
 struct pass {
     enum { STORE, MEASURE, APPEND } use;
@@ -15,8 +18,10 @@ SNQ_INLINE struct snq_range pass_as(const struct snq_key *key, struct pass pass,
     const struct snq_reader reader = snq_reader_for(key->field);
     const size_t stride = key->stride;
     const char *row = key->base;
+    const size_t ahead = key->field.offset + PREFETCH_BYTES;
     struct snq_range range = {UINT64_MAX, 0};
     for (size_t i = 0; i < n; i++, row += stride) {
+        __builtin_prefetch(snq_at_address((uintptr_t)row + ahead));
         const uint64_t ordinal = is_integer ? snq_integer_ordinal(&reader, row, bytes)
                                             : snq_ordinal_as(&reader, row, encoding, bytes);
         if (pass.use != MEASURE)
@@ -33,7 +38,7 @@ SNQ_INLINE struct snq_range pass_over(const struct snq_key *key, struct pass pas
 {
     const struct snq_field field = key->field;
     const bool is_integer = field.number != SNQ_FLOAT;
-    if (field.encoding == SNQ_EXTENDED && pass.use == STORE)
+    if (field.encoding == SNQ_EXTENDED && pass.use != APPEND)
         return pass_as(key, pass, ordinals, n, SNQ_EXTENDED, 10, false);
     if (field.encoding != SNQ_NATIVE)
         return pass_as(key, pass, ordinals, n, field.encoding, field.bytes, false);

@@ -10,8 +10,6 @@ enum {
     NARROW_USED_BITS = 31,
     /* Among this few elements, 23 bits of a key seldom tie, and 32-bit words sort twice as fast. */
     NARROW_INDEX_BITS = 8,
-    /* As many cache misses as a core can wait for at once, twice over. */
-    PREFETCH_DISTANCE = 32,
     PREFETCH_MIN = 16384,
 };
 
@@ -160,8 +158,10 @@ SNQ_INLINE void prefetch_groups(const struct sorter *sorter, const struct snq_ke
         const bool grouped = (unsigned)snq_same_prefix(mask, words[i - 1], words[i]) |
                              snq_same_prefix(mask, words[i], words[i + 1]);
         const uint64_t index = words[i] & mask & -(uint64_t)grouped;
-        __builtin_prefetch(key->text.indirect ? snq_text_at(key, index)
-                                              : snq_row(key, index) + key->field.offset);
+        if (key->text.order == SNQ_NOT_TEXT)
+            __builtin_prefetch(snq_row(key, index) + key->field.offset);
+        else
+            snq_prefetch_target((uintptr_t)snq_text_at(key, index));
     }
 }
 
@@ -176,9 +176,9 @@ static size_t refine_groups(const struct sorter *sorter, const struct cursor *cu
     for (size_t start = 0, end; (start = next_group(sorter->index_mask, all, start, n)) < n;
          start = end) {
         end = snq_group_end(sorter->index_mask, all, start, n);
-        if (prefetched < end + PREFETCH_DISTANCE && prefetched + 1 < n) {
+        if (prefetched < end + SNQ_PREFETCH_DISTANCE && prefetched + 1 < n) {
             const size_t from = snq_max(prefetched, end);
-            prefetched = snq_min(from + (size_t)2 * PREFETCH_DISTANCE, n - 1);
+            prefetched = snq_min(from + SNQ_PREFETCH_DISTANCE, n - 1);
             prefetch_groups(sorter, &cursor->plan->key, all, from, prefetched);
         }
         if (end - start > n / 2) {
@@ -255,6 +255,8 @@ static SNQ_NOINLINE bool refine_last_key(const struct sorter *sorter, const stru
     const uint64_t mask = sorter->index_mask;
     for (size_t start = 0, end; (start = next_group(mask, words, start, n)) < n; start = end) {
         end = snq_group_end(mask, words, snq_min(start + BLOCK, n - 1), n);
+        if (n >= PREFETCH_MIN)
+            prefetch_groups(sorter, key, words, end, snq_min(end + BLOCK, n - 1));
         uint64_t *block = words + start;
         size_t count = end - start;
         const bool differ =
@@ -334,6 +336,6 @@ void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *ele
         if (key->base == (const char *)words)
             sort_in_place(&sorter, range, elements);
         else
-            order->is_exact = sort_ordinals(&sorter, range, words, n, NULL);
+            order->is_exact = sort_ordinals(&sorter, range, words, n, NULL) && !plan->if_tied;
     }
 }

@@ -77,7 +77,8 @@ struct snq_rough_order {
 };
 
 /*
- * Orders a call's elements, or a group of them, by a plan of one key, or of a text and its length.
+ * Orders a call's elements, or a group of them, by a plan of one key: that may be a text and its
+ * length, or the two parts of a long double.
  * Unless the order is exact, snq_finish_order must follow for every group. Verification does that
  * as it visits the elements, which spares each a cache miss.
  */

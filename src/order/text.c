@@ -6,7 +6,6 @@
 #include <strings.h>
 
 enum {
-    PREFETCH_DISTANCE = 16,
     SAMPLED_TEXTS = 16,
     /* From this many bytes on, a call to libc checks a common prefix sooner than our own loop. */
     LONG_PREFIX = 12,
@@ -28,10 +27,10 @@ enum {
 SNQ_INLINE void prefetch_text(const struct snq_key *key, uint64_t mask, const uint64_t *words,
                               size_t i, size_t n, size_t depth)
 {
-    if (i + (size_t)2 * PREFETCH_DISTANCE < n) {
-        __builtin_prefetch(snq_row(key, words[i + (size_t)2 * PREFETCH_DISTANCE] & mask));
-        const char *text = snq_text_at(key, words[i + PREFETCH_DISTANCE] & mask);
-        __builtin_prefetch(snq_at_address((uintptr_t)text + depth));
+    if (i + (size_t)2 * SNQ_PREFETCH_DISTANCE < n) {
+        __builtin_prefetch(snq_row(key, words[i + (size_t)2 * SNQ_PREFETCH_DISTANCE] & mask));
+        const char *text = snq_text_at(key, words[i + SNQ_PREFETCH_DISTANCE] & mask);
+        snq_prefetch_target((uintptr_t)text + depth);
     }
 }
 

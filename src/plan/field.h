@@ -4,10 +4,11 @@
 #include "typed/map.h"
 
 enum snq_encoding {
-    SNQ_NATIVE,   /* a number as the machine stores it */
-    SNQ_EXTENDED, /* x86 long double: the ordinal is its leading 64 bits */
-    SNQ_BYTES,    /* a few bytes, in memcmp order */
-    SNQ_STRING,   /* the same in strcmp order: what follows a zero byte does not count */
+    SNQ_NATIVE,        /* a number as the machine stores it */
+    SNQ_EXTENDED,      /* x86 long double: the ordinal is its leading 64 bits */
+    SNQ_BYTES,         /* a few bytes, in memcmp order */
+    SNQ_STRING,        /* the same in strcmp order: what follows a zero byte does not count */
+    SNQ_EXTENDED_REST, /* the last 15 bits of a long double, with its sign */
 };
 
 struct snq_field {
@@ -77,16 +78,35 @@ SNQ_INLINE uint64_t snq_load_text(const char *at, unsigned bytes, bool ends_at_z
     return __builtin_bswap64(first_lowest) >> (64 - 8 * bytes);
 }
 
+/* The x87 takes a number with a wrong integer bit for NaN, or for a subnormal that it is not. */
+SNQ_INLINE bool snq_is_odd_extended(uint64_t significand, uint64_t top)
+{
+    enum { INFINITE = 0x7fff };
+    const uint64_t exponent = top & INFINITE;
+    return ((exponent != 0) != significand >> 63) | (exponent == INFINITE && significand << 1);
+}
+
+SNQ_INLINE uint64_t snq_rest_of_extended(uint64_t significand, uint64_t top)
+{
+    const uint64_t minus = -(top >> 15 & 1);
+    return ((significand & 0x7fff) ^ minus) - minus;
+}
+
 /* `encoding` and `bytes` repeat the field's, so that a loop can pass them as constants. */
 SNQ_INLINE uint64_t snq_ordinal_as(const struct snq_reader *reader, const char *record,
                                    enum snq_encoding encoding, unsigned bytes)
 {
     const char *at = record + reader->field.offset;
     uint64_t bits;
+    if (encoding == SNQ_EXTENDED &&
+        SNQ_UNLIKELY(snq_is_odd_extended(snq_load_native(at, 8), snq_load_native(at + 8, 2))))
+        return reader->nan_ordinal;
     if (encoding == SNQ_NATIVE)
         bits = snq_load_native(at, bytes);
     else if (encoding == SNQ_EXTENDED) /* sign and exponent, then the fraction without its 1 */
         bits = snq_load_native(at + 8, 2) << 48 | snq_load_native(at, 8) << 1 >> 16;
+    else if (encoding == SNQ_EXTENDED_REST)
+        bits = snq_rest_of_extended(snq_load_native(at, 8), snq_load_native(at + 8, 2));
     else
         bits = snq_load_text(at, bytes, encoding == SNQ_STRING);
     bits = bits == reader->negative_zero ? 0 : bits;

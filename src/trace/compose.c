@@ -260,6 +260,7 @@ static uint8_t describe_key(struct snq_prover *prover)
         (uint8_t)(summary->number == SNQ_SIGNED && key->detail != 8 * bytes ? 8 : bytes);
     finding->scale = scale_for(finding);
     summary->is_extended = prover->graph.steps[key->left].operation == SNQ_EXTENDED_HIGH;
+    finding->conditions.has_extended_key = summary->is_extended;
     return table;
 }
 
@@ -292,6 +293,8 @@ bool snq_compose(struct snq_prover *prover)
         fits = !prover->members[i].is_kept || add_class(prover, &prover->members[i]);
     proof->archived.bytes =
         (uint16_t)(proof->archived.bytes + prover->draft.step_count * sizeof(struct snq_step));
+    if (finding->summary.is_extended && !finding->access.exists) /* its rest is not fetched */
+        finding->ties = SNQ_TIES_NEED_MORE;
     finding->is_direct = finding->certainty == SNQ_CERTAIN && finding->access.exists &&
                          !proof->needs_elements && !finding->summary.is_extended;
     proof->needs_only_code = finding->is_direct && proof->preamble.step_count == 0 &&

@@ -1,6 +1,7 @@
 /* What each step computes. The interpreter and the replay share it, so they cannot disagree. */
 #pragma once
 
+#include "plan/field.h"
 #include "trace/recipe.h"
 
 #include <string.h>
@@ -67,11 +68,9 @@ SNQ_INLINE uint64_t snq_extended_key(uint64_t significand, uint64_t top, bool is
     const uint64_t fraction = significand & INT64_MAX, exponent = top & INFINITE;
     const uint64_t minus = -(top >> 15 & 1);
     if (!is_high)
-        return ((fraction & ((1 << LOW_BITS) - 1)) ^ minus) - minus;
-    if (SNQ_UNLIKELY((exponent != 0) != significand >> 63))
+        return snq_rest_of_extended(significand, top);
+    if (SNQ_UNLIKELY(snq_is_odd_extended(significand, top)))
         return exponent ? SNQ_EXTENDED_NAN : SNQ_EXTENDED_MALFORMED;
-    if (SNQ_UNLIKELY(exponent == INFINITE && fraction))
-        return SNQ_EXTENDED_NAN;
     return ((exponent << 48 | fraction >> LOW_BITS) ^ minus) - minus;
 }
 

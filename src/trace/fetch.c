@@ -1,5 +1,6 @@
 #include "trace/fetch.h"
 
+#include "trace/evaluate.h"
 #include "trace/replay.h"
 #include "verify/conditions.h"
 
@@ -9,6 +10,7 @@ struct fetcher {
     struct snq_fetch *fetch;
     struct snq_replay replay;
     uint64_t *values, *lengths;      /* by index; either may be null */
+    uint64_t table;                  /* of the finding's access */
     uint64_t keyless[SNQ_AFTER + 1]; /* the value that stands for each yield */
     size_t counts[SNQ_UNEXPLAINED + 1];
     bool measures; /* the keys as they are replayed */
@@ -72,6 +74,14 @@ static SNQ_NOINLINE void measure(struct fetcher *fetcher, const uint64_t *values
     snq_extend(&fetcher->extent, &key, &(struct snq_subset){.n = count});
 }
 
+static void prefetch_targets(const struct snq_subset *elements, size_t from, size_t count)
+{
+    const struct snq_call *call = elements->call;
+    for (size_t i = from; i < snq_min(from + count, elements->n); i++)
+        snq_prefetch_target(
+            snq_load_native(call->base + index_at(elements, i) * call->size, sizeof(void *)));
+}
+
 /* Returns false if an element fits no class. It stops early once no plan can come of it. */
 static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
 {
@@ -80,10 +90,13 @@ static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
     struct snq_lanes lanes;
     MAKE_ROOM(lanes, elements->call);
     uint32_t indices[SNQ_LANES] = {0};
+    const bool prefetches = proof->finding.summary.hops > 0 && snq_holds_pointers(elements->call);
     for (size_t from = 0; from < elements->n; from += lanes.width) {
         size_t left = snq_min(elements->n - from, lanes.width);
         for (size_t i = 0; i < left; i++)
             indices[i] = (uint32_t)index_at(elements, from + i);
+        if (prefetches)
+            prefetch_targets(elements, from + SNQ_PREFETCH_DISTANCE, lanes.width);
         fetcher->fetch->fetches_left -= snq_min(left, fetcher->fetch->fetches_left);
         for (const struct snq_recipe *recipe = proof->recipes;
              left > 0 && recipe < proof->recipes + proof->class_count; recipe++) {
@@ -104,6 +117,35 @@ static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
             break;
     }
     return true;
+}
+
+SNQ_INLINE void fetch_directly_as(const struct fetcher *fetcher, unsigned hop_bytes, unsigned bytes)
+{
+    const struct snq_access access = fetcher->replay.proof->finding.access;
+    const struct snq_call call = *fetcher->replay.call;
+    const uint64_t table = fetcher->table;
+    uint64_t *values = fetcher->values;
+    for (size_t i = 0; i < call.n; i++) {
+        const char *soon = call.base + snq_min(i + SNQ_PREFETCH_DISTANCE, call.n - 1) * call.size;
+        if (bytes)
+            __builtin_prefetch(snq_place_of_key(&access, table, soon, hop_bytes));
+        const char *at = snq_place_of_key(&access, table, call.base + i * call.size, hop_bytes);
+        values[i] = bytes ? snq_load_host((uintptr_t)at, bytes) : (uintptr_t)at;
+    }
+}
+
+/* For a whole array. Without guards, an access does what a replay would, and can look ahead. */
+static SNQ_NOINLINE void fetch_directly(struct fetcher *fetcher)
+{
+    const struct snq_finding *finding = &fetcher->replay.proof->finding;
+    const unsigned hop_bytes = finding->access.hop_bytes,
+                   bytes = finding->access.points_to_text ? sizeof(char *) : finding->summary.bytes;
+    if (hop_bytes == 8)
+        fetch_directly_as(fetcher, 8, bytes);
+    else
+        fetch_directly_as(fetcher, hop_bytes, bytes);
+    if (fetcher->measures)
+        measure(fetcher, fetcher->values, fetcher->replay.call->n);
 }
 
 /* An element with a rank gets the least or the greatest value, and so joins a group of ties. */
@@ -174,6 +216,12 @@ static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_pla
     plan->ties = finding->ties;
     plan->first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0;
     plan->last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0;
+    if (plan->key.field.encoding == SNQ_EXTENDED) {
+        request->rest = (struct snq_plan){.key = plan->key};
+        request->rest.key.field.encoding = SNQ_EXTENDED_REST;
+        request->rest.key.field.number = SNQ_SIGNED;
+        plan->if_tied = &request->rest;
+    }
     if (!finding->summary.text_order)
         return;
     plan->key.text =
@@ -184,9 +232,9 @@ static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_pla
         const struct snq_field length = {
             .bytes = sizeof(uint64_t), SNQ_UNSIGNED, .descending = finding->summary.descending};
         plan->key.text.limit = second_longest(&request->elements, fetcher->lengths);
-        request->by_length =
+        request->rest =
             (struct snq_plan){.key = snq_key_of(fetcher->lengths, sizeof(uint64_t), length)};
-        plan->if_tied = &request->by_length;
+        plan->if_tied = &request->rest;
     }
 }
 
@@ -200,8 +248,8 @@ static SNQ_NOINLINE size_t check_conditions(struct fetcher *fetcher, struct snq_
         snq_extend(&fetcher->extent, key, elements);
     const size_t misfits = snq_count_misfits(fetcher->extent, key->field, conditions);
     if (misfits == 0 || conditions->needs_sign || key->field.number != SNQ_SIGNED ||
-        (fetcher->measures && !fetcher->values) || plan->first_group_is_ranked ||
-        plan->last_group_is_ranked)
+        (fetcher->measures && !fetcher->values) || fetcher->fetch->request->prefers_buckets ||
+        plan->first_group_is_ranked || plan->last_group_is_ranked)
         return misfits;
     /* Keys that lie close together round the sign bit are in order as unsigned numbers. */
     key->field.number = SNQ_UNSIGNED;
@@ -219,6 +267,21 @@ static enum snq_certainty certainty_with(const struct fetcher *fetcher, size_t m
                                                                                   : SNQ_FEW_MISFITS;
 }
 
+/*
+ * Buckets lose the elements' first positions, so no tie may be left to the comparator. glibc leaves
+ * large elements in place, so their key must not depend on where any of them is.
+ */
+static bool allows_buckets(const struct snq_proof *proof, const struct snq_call *call)
+{
+    const struct snq_finding *finding = &proof->finding;
+    const bool is_inside = snq_is_inside(finding);
+    return (finding->summary.bytes || finding->summary.text_order) &&
+           finding->ties != SNQ_TIES_NEED_MORE && !proof->has_ranks && !finding->has_lengths &&
+           !(is_inside && finding->summary.bytes == call->size) &&
+           (call->size <= SNQ_MAX_MOVED_SIZE ||
+            (is_inside && !finding->has_guards && proof->preamble.step_count == 0));
+}
+
 static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty certainty)
 {
     const struct snq_proof *proof = fetcher->replay.proof;
@@ -227,8 +290,12 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
     struct snq_trace_request *request = fetcher->fetch->request;
     const bool has_key = key->bytes || key->text_order;
     const bool is_in_array = finding->access.exists && !finding->access.hop_bytes;
-    const bool has_conditions = snq_has_conditions(&finding->conditions, key->number);
-    if (!request->only_screens && (has_key || proof->has_ranks) &&
+    const bool has_conditions =
+        !fetcher->fetch->conditions_hold && snq_has_conditions(&finding->conditions, key->number);
+    request->has_only_screened =
+        request->only_screens || (request->prefers_buckets && certainty == SNQ_CERTAIN &&
+                                  allows_buckets(proof, request->elements.call));
+    if (!request->has_only_screened && (has_key || proof->has_ranks) &&
         !find_room(fetcher, is_in_array)) {
         request->summary.obstacle = SNQ_TRACE_NO_MEMORY;
         return SNQ_UNTRACED;
@@ -237,7 +304,9 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
     fetcher->measures = has_conditions && !is_in_array;
     if (fetcher->values || fetcher->measures || finding->has_guards) {
         request->took_a_pass = true;
-        if (!fetch_all(fetcher))
+        if (finding->is_direct && fetcher->values && !request->elements.words)
+            fetch_directly(fetcher);
+        else if (!fetch_all(fetcher))
             return SNQ_UNTRACED;
     }
     if (fetcher->counts[SNQ_CONTRADICTS] > 0)
@@ -249,6 +318,8 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
         return finding->fallback;
     struct snq_plan *plan = fetcher->fetch->plan;
     make_plan(fetcher, plan);
+    if (request->has_only_screened && !is_in_array) /* no key is at hand */
+        plan->key.base = NULL;
     if (!has_key && !fetcher->values) /* all tie */
         plan->key = snq_key_of("", 0, (struct snq_field){.bytes = 1});
     plan->key.origin = certainty == SNQ_CERTAIN ? SNQ_PROVED : SNQ_TRACED;
@@ -278,7 +349,7 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
     const uint32_t float_state = has_floats ? snq_hold_float_state() : 0;
     enum snq_certainty certainty = SNQ_UNTRACED;
     if (proof->needs_elements ? passes_preamble(&fetcher)
-                              : snq_replay_facts(&fetcher.replay, &(uint64_t){0}))
+                              : snq_replay_facts(&fetcher.replay, &fetcher.table))
         certainty = call->n * call->size > finding->conditions.max_bytes
                         ? SNQ_NO_ORDER
                         : apply(&fetcher, obstacle ? SNQ_LIKELY : finding->certainty);

@@ -11,6 +11,7 @@ struct snq_fetch {
     const char *const *examples;
     size_t example_count;
     uint64_t fetches_left; /* for all proofs that the request tries */
+    bool conditions_hold;  /* for an array that these elements are part of */
     const char *misfit;    /* set to an element that fits no class, if there is one */
 };
 

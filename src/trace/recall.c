@@ -91,3 +91,10 @@ enum snq_certainty snq_trace(struct snq_trace_request *request, struct snq_plan 
     request->has_traced = true;
     return snq_trace_anew(&fetch);
 }
+
+enum snq_certainty snq_fetch_again(struct snq_trace_request *request, struct snq_plan *plan)
+{
+    return snq_fetch(&(struct snq_fetch){request, plan, .fetches_left = request->elements.n,
+                                         .conditions_hold = true},
+                     (const struct snq_proof *)request->record);
+}

@@ -55,6 +55,17 @@ struct snq_access {
     bool points_to_text; /* the place holds a pointer to the text, and not the text */
 };
 
+/* `hop_bytes` repeats the access's, so that a loop can pass it as a constant. */
+SNQ_INLINE const char *snq_place_of_key(const struct snq_access *access, uint64_t table,
+                                        const char *element, unsigned hop_bytes)
+{
+    if (!hop_bytes)
+        return element + access->offset;
+    const uint64_t hop = snq_load_native(element + access->offset, hop_bytes);
+    const uint64_t mask = access->hop_is_signed ? UINT64_MAX : UINT64_MAX >> (64 - 8 * hop_bytes);
+    return snq_at_address((hop & mask) * access->scale + table + access->distance);
+}
+
 /*
  * A number key with its bits at the top of an int64_t has the key's order once it is folded, if
  * negative, and flipped. The limits make sure of the conditions, with a little to spare.
@@ -109,13 +120,14 @@ struct snq_direct {
 struct snq_trace_request {
     struct snq_subset elements; /* a group of ties, or a whole array without words */
     unsigned level;
-    size_t payers;     /* the elements whose sort may pay for a new trace */
-    bool only_screens; /* it wants the certainty, and no keys */
+    size_t payers;        /* the elements whose sort may pay for a new trace */
+    bool only_screens;    /* it wants the certainty, and no keys */
+    bool prefers_buckets; /* likewise, if the proof allows route/buckets.h */
     /* The trace sets the rest. */
     struct snq_trace_summary summary;
     const struct snq_archived *record; /* null if there was no room to remember it */
-    bool has_traced, took_a_pass, has_nans;
-    struct snq_plan by_length; /* for texts that tie as far as the shorter goes */
+    bool has_only_screened, has_traced, took_a_pass, has_nans;
+    struct snq_plan rest; /* of the key: the lengths of texts, or the last bits of long doubles */
 };
 
 #ifdef SNQ_TRACER
@@ -130,8 +142,12 @@ const struct snq_finding *snq_last_finding(const struct snq_call *call);
  * before the next call of the comparator, which may free it.
  */
 enum snq_certainty snq_trace(struct snq_trace_request *request, struct snq_plan *plan);
+
+/* The same by the request's record alone, for a part of an array for which that has just held. */
+enum snq_certainty snq_fetch_again(struct snq_trace_request *request, struct snq_plan *plan);
 #else
 #define snq_can_trace() false
 #define snq_last_finding(call) ((const struct snq_finding *)NULL)
+#define snq_fetch_again(request, plan) SNQ_UNFOLLOWED
 #define snq_trace(request, plan) ((void)(request), (void)(plan), SNQ_UNFOLLOWED)
 #endif

@@ -9,12 +9,13 @@ struct snq_conditions {
     uint64_t max_bytes; /* of the array */
     bool has_span;      /* that limit is less than what the key's type can span */
     bool needs_finite, needs_plain_modes, uses_extended;
-    bool needs_sign; /* otherwise only differences are taken, and the keys may wrap round */
+    bool has_extended_key; /* as a fetched integer, its two least values stand for NaN */
+    bool needs_sign;       /* otherwise only differences are taken, and the keys may wrap round */
 };
 
 SNQ_INLINE bool snq_has_conditions(const struct snq_conditions *conditions, enum snq_number number)
 {
-    return conditions->has_span || number == SNQ_FLOAT;
+    return conditions->has_span || conditions->has_extended_key || number == SNQ_FLOAT;
 }
 
 /* Subtrees repay their merges while this many elements lie between one misfit and the next. */
@@ -24,7 +25,8 @@ SNQ_INLINE bool snq_range_fits(struct snq_range range, const struct snq_reader *
                                const struct snq_conditions *conditions)
 {
     if (reader->field.number != SNQ_FLOAT)
-        return range.greatest - range.least <= conditions->max_span;
+        return conditions->has_extended_key ? range.least >= 2 && range.greatest <= UINT64_MAX - 2
+                                            : range.greatest - range.least <= conditions->max_span;
     /* The infinities have the first ordinal, and the last before NaN's. */
     return range.least >= conditions->needs_finite &&
            range.greatest < reader->nan_ordinal - conditions->needs_finite;

@@ -13,7 +13,8 @@ enum snq_verdict {
     SNQ_FEW_NANS,        /* the subtrees without them can still be sorted by the key */
     SNQ_NEEDS_POSITIONS, /* these bare numbers must be sorted as records */
     SNQ_NEEDS_KEY,       /* a further one, for a group of ties */
-    /* The route gives these two, before anything is verified. */
+    /* The route gives these, before anything is verified. */
+    SNQ_IN_BUCKETS,   /* the array has been split, and each part is yet to be sorted */
     SNQ_NOT_WORTH_IT, /* the merges are likely to be quicker on this input */
     SNQ_NO_ROOM,      /* smaller subtrees may fit */
 };

@@ -16,6 +16,7 @@ with_plugins = declare_dependency(
 trace_programs = {
   'proofs': [['test_proofs.c'], [traced]],
   'remembered': [['test_remembered.c'], [traced, with_plugins]],
+  'buckets': [['test_buckets.c'], [traced]],
   'guarded': [['test_guarded.c'], [traced]],
   'random_comparators': [['test_random_comparators.c'], [traced]],
   'traps': [['test_traps.c'], [traced]],

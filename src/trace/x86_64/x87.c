@@ -44,9 +44,9 @@ static struct snq_value key_of(struct snq_run *run, const struct snq_value *part
     return snq_apply(run, which, 8, parts[0], snq_low_bytes(run, parts[1], 2));
 }
 
-static unsigned relation_of(struct snq_run *run, struct snq_value left, struct snq_value right)
+static unsigned relation_at(struct snq_run *run, struct snq_comparison comparison)
 {
-    struct snq_condition condition = {snq_meet(run, left, right, 8, false), SNQ_SIGNED, SNQ_LESS};
+    struct snq_condition condition = {comparison, SNQ_SIGNED, SNQ_LESS};
     if (snq_decide(run, &condition))
         return SNQ_LESS;
     condition.relations = SNQ_EQUAL;
@@ -74,10 +74,15 @@ static void compare(struct x86_machine *machine, unsigned number)
                            y = key_of(run, right, SNQ_EXTENDED_HIGH);
     if (run->hypothesis)
         run->hypothesis->conditions.uses_extended = true;
-    unsigned relation = is_nan(run, x) || is_nan(run, y) ? SNQ_UNORDERED : relation_of(run, x, y);
-    if (relation == SNQ_EQUAL)
-        relation = relation_of(run, key_of(run, left, SNQ_EXTENDED_LOW),
-                               key_of(run, right, SNQ_EXTENDED_LOW));
+    const struct snq_comparison high = snq_meet(run, x, y, 8, false);
+    /* The key's meeting stands for the whole numbers, and "no NaN" is a condition of the proof. */
+    const bool is_key = run->hypothesis && high.meeting &&
+                        snq_is_key_meeting(run, &run->meetings[high.meeting - 1]);
+    unsigned relation =
+        !is_key && (is_nan(run, x) || is_nan(run, y)) ? SNQ_UNORDERED : relation_at(run, high);
+    if (relation == SNQ_EQUAL && !is_key)
+        relation = relation_at(run, snq_meet(run, key_of(run, left, SNQ_EXTENDED_LOW),
+                                             key_of(run, right, SNQ_EXTENDED_LOW), 8, false));
     const uint64_t alike = relation == SNQ_UNORDERED ? UINT64_MAX : snq_double_bits(relation);
     machine->flags = X86_FLAGS_FLOAT;
     machine->compared =
