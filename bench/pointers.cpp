@@ -58,6 +58,28 @@ int compare_words_caselessly(const void *a, const void *b)
     return strcasecmp(load<char *>(a), load<char *>(b));
 }
 
+template <typename Byte> int compare_by_own_loop(const void *a, const void *b)
+{
+    const Byte *s = load<Byte *>(a), *t = load<Byte *>(b);
+    while (*s && *s == *t)
+        s++, t++;
+    return *s - *t;
+}
+
+int compare_versions(const void *a, const void *b)
+{
+    return strverscmp(load<char *>(a), load<char *>(b));
+}
+
+// They tie up to their first digit, which is as far as the key of strverscmp goes.
+Race numbered_names(size_t n)
+{
+    return handles<char *>(n, [](size_t i) {
+        std::snprintf(words[i].data(), sizeof words[i], "part%u", unsigned(next_random(&rng)));
+        return words[i].data();
+    });
+}
+
 constexpr enum pattern presorted_and_repetitive[] = {
     SORTED,      REVERSED, ALL_EQUAL, TWENTY_VALUES, ONE_PERCENT_REPLACED,
     RANDOM_TAIL, TEN_RUNS, ORGAN_PIPE};
@@ -150,6 +172,13 @@ void bench_text()
                   against_all<pointer>(in_short_rounds(word_pointers(n)), collate_words));
         table.add("strcasecmp", against_all<pointer>(word_pointers(n), compare_words_caselessly));
         table.add("strcmp, paths", against_all<pointer>(path_pointers(n), compare_words));
+        table.add("a loop over char, paths",
+                  against_all<pointer>(path_pointers(n), compare_by_own_loop<signed char>));
+        table.add("a loop over unsigned char, paths",
+                  against_all<pointer>(path_pointers(n), compare_by_own_loop<unsigned char>));
+        table.add("strverscmp", against_all<pointer>(word_pointers(n), compare_versions));
+        table.add("strverscmp, numbered names",
+                  against_all<pointer>(numbered_names(n), compare_versions));
         table.add("strcmp, ten of each", against_all<pointer>(word_pointers(n, 10), compare_words));
     }
 }

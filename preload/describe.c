@@ -45,10 +45,10 @@ static void describe_field(char *words, size_t size, struct snq_field field)
 
 static void describe_fetched(char *words, size_t size, const struct snq_trace_summary *key)
 {
-    static const char texts[][20] = {[SNQ_MEMCMP] = "bytes by memcmp",
-                                     [SNQ_STRCMP] = "text by strcmp",
-                                     [SNQ_STRCASECMP] = "text by strcasecmp",
-                                     [SNQ_STRCOLL] = "text by strcoll"};
+    static const char texts[][24] = {
+        [SNQ_MEMCMP] = "bytes by memcmp",        [SNQ_STRCMP] = "text by strcmp",
+        [SNQ_STRCASECMP] = "text by strcasecmp", [SNQ_STRCOLL] = "text by strcoll",
+        [SNQ_WEIGHTED] = "text by weights",      [SNQ_STRVERSCMP] = "text by strverscmp"};
     static const char places[][32] = {"from the element", "behind a pointer or index",
                                       "behind two pointers", "behind several pointers"};
     if (!key->text_order && !key->bytes)
@@ -89,7 +89,7 @@ static void describe_obstacle(char *words, size_t size, const struct snq_trace_s
 
 static void describe_key(char *words, size_t size, const struct snq_outcome *outcome)
 {
-    char key[64], obstacle[80];
+    char key[72], obstacle[80];
     if (outcome->path == SNQ_BY_FIELD)
         describe_field(key, sizeof key, outcome->field);
     else

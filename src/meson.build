@@ -80,8 +80,8 @@ sources = {}
 foreach folder, names : {
   '.': ['entry', 'route'],
   'route': ['attempt', 'budget', 'forecast'],
-  'trace': ['access', 'calls', 'code', 'compose', 'evaluate', 'graph', 'guards', 'library',
-            'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'values'],
+  'trace': ['access', 'calls', 'code', 'compose', 'evaluate', 'graph', 'guards', 'library', 'loop',
+            'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'turn', 'values'],
   'guess': ['evidence', 'guess', 'likelihood'],
   'verify': ['conditions', 'numbers', 'pairs', 'probation', 'records', 'ties', 'trend'],
   'records': ['records', 'top'],
@@ -106,7 +106,7 @@ foreach folder : ['route', 'plan', 'base', 'merge']
   parts += {folder: [sources[folder], []]}
 endforeach
 if has_tracer
-  parts += {'replay': [files('trace/recall.c', 'trace/fetch.c', 'trace/replay.c'), []]}
+  parts += {'replay': [files('trace/recall.c', 'trace/fetch.c', 'trace/replay.c', 'trace/weigh.c'), []]}
 endif
 
 foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}

@@ -259,7 +259,8 @@ static void the_last_resort_is_stable_in_either_direction(void **state)
                                     sizeof *texts,
                                     {.descending = descending},
                                     {.order = SNQ_STRCMP, .indirect = true, .limit = SIZE_MAX}};
-        const struct snq_text_round round = {&key, NULL, UINT8_MAX, INDEX_BITS, 62 - INDEX_BITS};
+        const struct snq_text_round round = {&key, SNQ_NO_RULES, UINT8_MAX, INDEX_BITS,
+                                             62 - INDEX_BITS};
         for (size_t i = 0; i < N; i++)
             words[i] = i;
         assert_int_equal(snq_split_by_comparing(&round, 0, words, N), SNQ_SPLIT);

@@ -130,10 +130,11 @@ static void random_input_is_still_sorted_by_key(void **state)
     }
 }
 
+/* A trace follows this loop for its first bytes alone. */
 static int byte_by_byte(const void *a, const void *b, void *arg)
 {
     const char *x = TEXT(a), *y = TEXT(b);
-    while (*x && *x == *y)
+    while (*x > '\n' && *x == *y)
         x++, y++;
     return (uint8_t)*x - (uint8_t)*y;
 }

@@ -17,6 +17,7 @@
  *  * typed records     | a plan | words            | elements on their way         |            |
  *                      +--------+------------------+-------------------------------+------------+
  *
+ * A text that has weights for its bytes keeps those in place of lengths.
  * A sort by buckets keeps a part before all these, and lays out the rest again for each bucket.
  * A short sort has all its parts in the stack block, and so cannot fetch. That block also serves as
  * the spare wherever it is larger than what the heap has left.

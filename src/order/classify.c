@@ -34,15 +34,16 @@ SNQ_INLINE uint64_t ordinal_of_text(const struct snq_classifier *classifier, str
 {
     const struct snq_span model = classifier->model;
     const size_t common = classifier->common;
-    const size_t at = common ? snq_first_difference(model, text, 0, common, order, NULL) : 0;
+    const size_t at =
+        common ? snq_first_difference(model, text, 0, common, order, SNQ_NO_RULES) : 0;
     if (SNQ_UNLIKELY(at < common))
-        return flip ^ -(uint64_t)(snq_chunk_of(text, at, 1, order, NULL).bytes >
-                                  snq_chunk_of(model, at, 1, order, NULL).bytes);
-    struct snq_chunk chunk = snq_chunk_of(text, common, 1, order, NULL);
+        return flip ^ -(uint64_t)(snq_chunk_of(text, at, 1, order, SNQ_NO_RULES).bytes >
+                                  snq_chunk_of(model, at, 1, order, SNQ_NO_RULES).bytes);
+    struct snq_chunk chunk = snq_chunk_of(text, common, 1, order, SNQ_NO_RULES);
     while (SNQ_UNLIKELY(chunk.known < SNQ_CHUNK) &&
            bucket_for(classifier->bounds, chunk.bytes ^ flip) !=
                bucket_for(classifier->bounds, (chunk.bytes | UINT64_MAX >> 8 * chunk.known) ^ flip))
-        chunk = snq_chunk_of(text, common, chunk.known + 1, order, NULL);
+        chunk = snq_chunk_of(text, common, chunk.known + 1, order, SNQ_NO_RULES);
     return chunk.bytes ^ flip;
 }
 
@@ -82,12 +83,13 @@ static size_t sample_texts(struct snq_classifier *classifier, const struct snq_k
     size_t common = SNQ_TEXTS_TIE, count = 0;
     classifier->model = snq_span_of(key, 0);
     for (size_t i = 1; i < SNQ_BUCKET_SAMPLE; i++)
-        common =
-            snq_min(common, snq_first_difference(classifier->model, snq_span_of(key, i), 0,
-                                                 snq_min(common, LONGEST_COMMON), order, NULL));
+        common = snq_min(common, snq_first_difference(classifier->model, snq_span_of(key, i), 0,
+                                                      snq_min(common, LONGEST_COMMON), order,
+                                                      SNQ_NO_RULES));
     classifier->common = common;
     for (size_t i = 0; i < SNQ_BUCKET_SAMPLE && common < LONGEST_COMMON; i++) {
-        const struct snq_chunk chunk = snq_chunk_of(snq_span_of(key, i), common, 1, order, NULL);
+        const struct snq_chunk chunk =
+            snq_chunk_of(snq_span_of(key, i), common, 1, order, SNQ_NO_RULES);
         ordinals[count] = key->field.descending ? ~chunk.bytes : chunk.bytes;
         count += chunk.known == SNQ_CHUNK;
     }

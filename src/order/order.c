@@ -110,16 +110,18 @@ static SNQ_NOINLINE enum snq_split split(const struct sorter *sorter, struct cur
             sort_again(sorter, words, n);
             return SNQ_SPLIT;
         }
-        const struct snq_text_round round = {&cursor->plan->key, sorter->collation,
-                                             sorter->index_mask, sorter->index_bits,
-                                             USED_BITS - sorter->index_bits};
+        const struct snq_weights *weights = cursor->plan->key.text.weights;
+        const union snq_rules rules =
+            weights ? (union snq_rules){.weights = weights} : (union snq_rules){sorter->collation};
+        const struct snq_text_round round = {&cursor->plan->key, rules, sorter->index_mask,
+                                             sorter->index_bits, USED_BITS - sorter->index_bits};
         const enum snq_split result = snq_split_texts(&round, &cursor->depth, words, n);
         if (result == SNQ_SPLIT)
             return result;
         *cursor = (struct cursor){.plan = cursor->plan->if_tied};
-        if (result == SNQ_LEFT_TO_COMPARATOR) {
+        if (result == SNQ_LEFT_TO_COMPARATOR || (weights && snq_ends_early(weights))) {
             cursor->plan = NULL;
-            return result;
+            return SNQ_LEFT_TO_COMPARATOR;
         }
     }
     return SNQ_ALL_TIE;

@@ -9,6 +9,14 @@
 
 #include <ctype.h>
 
+/* What SNQ_STRCOLL and SNQ_WEIGHTED need to order bytes. */
+union snq_rules {
+    struct snq_collation *collation;
+    const struct snq_weights *weights;
+};
+
+#define SNQ_NO_RULES ((union snq_rules){NULL})
+
 /* One element's text. */
 struct snq_span {
     const char *start;
@@ -55,15 +63,36 @@ SNQ_INLINE uint64_t snq_fold_case(uint64_t bytes)
     return folded;
 }
 
+/* The first weight becomes the highest. That of the text's last byte fills the rest. */
+SNQ_INLINE struct snq_chunk snq_weigh_chunk(const struct snq_weights *weights, struct snq_chunk raw)
+{
+    struct snq_chunk chunk = {0, raw.known};
+    SNQ_UNROLL
+    for (unsigned shift = 0; shift < 64; shift += 8)
+        chunk.bytes |= (uint64_t)weights->of[(uint8_t)(raw.bytes >> shift)] << shift;
+    if (snq_ends_early(weights)) {
+        const uint64_t filling = weights->of_last * (UINT64_MAX / 0xff);
+        chunk.bytes = snq_up_to_zero(chunk.bytes ^ filling) ^ filling;
+    }
+    chunk.bytes = __builtin_bswap64(chunk.bytes);
+    if (SNQ_UNLIKELY(raw.known < SNQ_CHUNK)) {
+        const bool has_ended = snq_ends_early(weights) && (uint8_t)chunk.bytes == weights->of_last;
+        chunk = has_ended
+                    ? (struct snq_chunk){chunk.bytes, SNQ_CHUNK}
+                    : (struct snq_chunk){chunk.bytes & ~(UINT64_MAX >> 8 * raw.known), raw.known};
+    }
+    return chunk;
+}
+
 /*
  * The chunk from `depth`, before which the text has no terminator. Its first `sure` bytes, at least
  * one, may be read on any page. So may all that the length given to memcmp covers.
  */
 SNQ_INLINE struct snq_chunk snq_chunk_of(struct snq_span text, size_t depth, size_t sure,
-                                         enum snq_text_order order, struct snq_collation *collation)
+                                         enum snq_text_order order, union snq_rules rules)
 {
     if (order == SNQ_STRCOLL)
-        return snq_collated_chunk(collation, text.start, depth, sure);
+        return snq_collated_chunk(rules.collation, text.start, depth, sure);
     struct snq_chunk chunk = {0, SNQ_CHUNK};
     if (depth >= text.length)
         return chunk;
@@ -76,6 +105,8 @@ SNQ_INLINE struct snq_chunk snq_chunk_of(struct snq_span text, size_t depth, siz
         chunk.bytes = snq_load_eight(at) & UINT64_MAX >> 8 * (SNQ_CHUNK - count);
         chunk.bytes = order == SNQ_MEMCMP ? chunk.bytes : snq_up_to_zero(chunk.bytes);
     }
+    if (order == SNQ_WEIGHTED)
+        return snq_weigh_chunk(rules.weights, chunk);
     chunk.bytes =
         __builtin_bswap64(order == SNQ_STRCASECMP ? snq_fold_case(chunk.bytes) : chunk.bytes);
     return chunk;
@@ -94,28 +125,33 @@ size_t snq_skip_strides(struct snq_span a, struct snq_span b, size_t depth, size
  */
 SNQ_INLINE size_t snq_first_difference(struct snq_span a, struct snq_span b, size_t depth,
                                        size_t bound, enum snq_text_order order,
-                                       struct snq_collation *collation)
+                                       union snq_rules rules)
 {
     /* A comparator may answer 0 for equal pointers unread, and such a text need not have an end. */
     if (a.start == b.start && a.length == b.length)
         return SNQ_TEXTS_TIE;
     if (order == SNQ_STRCOLL)
-        return snq_collated_difference(collation, a.start, b.start, bound);
+        return snq_collated_difference(rules.collation, a.start, b.start, bound);
     const size_t end = snq_min(snq_max(a.length, b.length), bound), strides_from = depth + 16;
     while (depth < end) {
-        const struct snq_chunk x = snq_chunk_of(a, depth, 1, order, NULL),
-                               y = snq_chunk_of(b, depth, 1, order, NULL);
+        const struct snq_chunk x = snq_chunk_of(a, depth, 1, order, rules),
+                               y = snq_chunk_of(b, depth, 1, order, rules);
         const size_t known = snq_min(x.known, y.known);
         const size_t same = (64 - snq_bit_width(x.bytes ^ y.bytes)) / 8;
         if (same < known)
             return snq_min(depth + same, bound);
         /* The two end here. Only the bytes that they have count towards the bound. */
-        if (order != SNQ_MEMCMP && known == SNQ_CHUNK && (uint8_t)x.bytes == 0) {
-            const size_t length = x.bytes ? SNQ_CHUNK - (size_t)__builtin_ctzll(x.bytes) / 8 : 0;
+        const uint8_t last = (uint8_t)x.bytes;
+        if (order != SNQ_MEMCMP && known == SNQ_CHUNK &&
+            (order == SNQ_WEIGHTED ? last == rules.weights->of[0] || last == rules.weights->of_last
+                                   : last == 0)) {
+            const uint64_t own = x.bytes ^ last * (UINT64_MAX / 0xff);
+            const size_t length = own ? SNQ_CHUNK - (size_t)__builtin_ctzll(own) / 8 : 0;
             return depth + length < bound ? SNQ_TEXTS_TIE : bound;
         }
         depth += known;
-        if (depth >= strides_from && depth + SNQ_STRIDE <= end)
+        if (depth >= strides_from && depth + SNQ_STRIDE <= end &&
+            !(order == SNQ_WEIGHTED && snq_ends_early(rules.weights)))
             depth = snq_skip_strides(a, b, depth, end, order);
     }
     return end == bound ? bound : SNQ_TEXTS_TIE;

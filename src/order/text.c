@@ -36,11 +36,14 @@ SNQ_INLINE void prefetch_text(const struct snq_key *key, uint64_t mask, const ui
 
 /* Whether a text agrees from `from` to `to` with the first one, which has no terminator there. */
 SNQ_INLINE bool agrees(struct snq_span first, struct snq_span text, size_t from, size_t to,
-                       enum snq_text_order order, struct snq_collation *collation)
+                       enum snq_text_order order, union snq_rules rules)
 {
     if (to - from < LONG_PREFIX || order == SNQ_STRCOLL || snq_min(first.length, text.length) < to)
-        return snq_first_difference(first, text, from, to, order, collation) >= to;
+        return snq_first_difference(first, text, from, to, order, rules) >= to;
     const char *a = first.start + from, *b = text.start + from;
+    if (order == SNQ_WEIGHTED) /* different bytes may weigh alike */
+        return strncmp(a, b, to - from) == 0 ||
+               snq_first_difference(first, text, from, to, order, rules) >= to;
     return (order == SNQ_MEMCMP   ? memcmp(a, b, to - from)
             : order == SNQ_STRCMP ? strncmp(a, b, to - from)
                                   : strncasecmp(a, b, to - from)) == 0;
@@ -69,7 +72,7 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
              checked++) {
             prefetch_text(&key, mask, words, checked, n, from);
             const struct snq_span text = snq_span_of(&key, words[checked] & mask);
-            at = snq_first_difference(first, text, from, common, order, round.collation);
+            at = snq_first_difference(first, text, from, common, order, round.rules);
             if (at < common && common < bound &&
                 (wasted += (uint64_t)(common - at) * (checked - 1)) / WASTED_BYTES_EACH > n)
                 return common - from < LONG_AGREEMENT ? TOO_UNEVEN : TOO_UNEVEN_AND_LONG;
@@ -82,9 +85,9 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
             prefetch_text(&key, mask, words, done, n, common);
             const uint64_t index = words[done] & mask;
             const struct snq_span text = snq_span_of(&key, index);
-            if (done >= unchecked && !agrees(first, text, from, common, order, round.collation))
+            if (done >= unchecked && !agrees(first, text, from, common, order, round.rules))
                 break;
-            const struct snq_chunk chunk = snq_chunk_of(text, common, sure, order, round.collation);
+            const struct snq_chunk chunk = snq_chunk_of(text, common, sure, order, round.rules);
             words[done] = snq_word_for(&round, chunk.bytes, index);
             if (SNQ_UNLIKELY(chunk.known < SNQ_CHUNK) && 8 * chunk.known < round.prefix_bits)
                 words[done] |= SNQ_CUT;
@@ -103,6 +106,7 @@ static SNQ_NOINLINE enum reading read_next_bytes(const struct snq_text_round *ro
     const enum snq_text_order order = round->key->text.order;
     return order == SNQ_MEMCMP       ? read_as(round, depth, bound, words, n, SNQ_MEMCMP)
            : order == SNQ_STRCMP     ? read_as(round, depth, bound, words, n, SNQ_STRCMP)
+           : order == SNQ_WEIGHTED   ? read_as(round, depth, bound, words, n, SNQ_WEIGHTED)
            : order == SNQ_STRCASECMP ? read_as(round, depth, bound, words, n, SNQ_STRCASECMP)
                                      : read_as(round, depth, bound, words, n, SNQ_STRCOLL);
 }

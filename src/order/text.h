@@ -29,7 +29,7 @@ SNQ_INLINE void snq_note_stall(struct snq_text_depth *depth)
 
 struct snq_text_round {
     const struct snq_key *key;
-    struct snq_collation *collation; /* for SNQ_STRCOLL */
+    union snq_rules rules;
     uint64_t index_mask;
     unsigned index_bits, prefix_bits;
 };

@@ -58,8 +58,8 @@ static bool read_on(const struct snq_text_round *round, size_t depth, struct lis
         const struct snq_span text = snq_span_of(round->key, index);
         struct snq_chunk chunk = {0};
         do {
-            chunk = snq_chunk_of(text, depth, chunk.known + 1, round->key->text.order,
-                                 round->collation);
+            chunk =
+                snq_chunk_of(text, depth, chunk.known + 1, round->key->text.order, round->rules);
             lists.words[i] = snq_word_for(round, chunk.bytes, index);
         } while (8 * chunk.known < round->prefix_bits &&
                  has_companion(round, lists, copies, lists.words[i], chunk.known));

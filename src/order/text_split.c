@@ -8,15 +8,15 @@ static size_t differ_at(const struct snq_text_round *round, uint64_t a, uint64_t
     const struct snq_span x = snq_span_of(key, a & round->index_mask),
                           y = snq_span_of(key, b & round->index_mask);
     if (key->text.order == SNQ_STRCMP)
-        return snq_first_difference(x, y, depth, bound, SNQ_STRCMP, NULL);
-    return snq_first_difference(x, y, depth, bound, key->text.order, round->collation);
+        return snq_first_difference(x, y, depth, bound, SNQ_STRCMP, SNQ_NO_RULES);
+    return snq_first_difference(x, y, depth, bound, key->text.order, round->rules);
 }
 
 static unsigned byte_at(const struct snq_text_round *round, uint64_t word, size_t depth)
 {
     const struct snq_key *key = round->key;
     const struct snq_span text = snq_span_of(key, word & round->index_mask);
-    return (unsigned)(snq_chunk_of(text, depth, 1, key->text.order, round->collation).bytes >> 56);
+    return (unsigned)(snq_chunk_of(text, depth, 1, key->text.order, round->rules).bytes >> 56);
 }
 
 /* The greatest distance from `agreed` that a prefix can tell of. */

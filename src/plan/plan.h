@@ -7,7 +7,32 @@
 #include "base/call.h"
 #include "plan/field.h"
 
-enum snq_text_order { SNQ_NOT_TEXT, SNQ_MEMCMP, SNQ_STRCMP, SNQ_STRCASECMP, SNQ_STRCOLL };
+enum snq_text_order {
+    SNQ_NOT_TEXT,
+    SNQ_MEMCMP,
+    SNQ_STRCMP,
+    SNQ_STRCASECMP,
+    SNQ_STRCOLL,
+    SNQ_WEIGHTED,   /* by a weight for each byte, up to a terminator */
+    SNQ_STRVERSCMP, /* as a trace finds it. Its plan has weights. */
+};
+
+SNQ_INLINE bool snq_has_weights(enum snq_text_order order)
+{
+    return order >= SNQ_WEIGHTED;
+}
+
+struct snq_weights {
+    uint8_t of[UINT8_MAX + 1]; /* no other byte weighs what 0 does */
+    /* Unless this is the terminator's, a byte with it is the last that counts, and leaves ties
+     * open. */
+    uint8_t of_last;
+};
+
+SNQ_INLINE bool snq_ends_early(const struct snq_weights *weights)
+{
+    return weights->of_last != weights->of[0];
+}
 
 /* Pointers that stand for no text, and go before or after all text. */
 enum { SNQ_MISSING_LAST = 0, SNQ_MISSING_FIRST = 1 };
@@ -18,6 +43,7 @@ struct snq_text {
     bool has_missing;
     size_t limit;            /* no text counts beyond this many bytes */
     const uint64_t *lengths; /* or beyond its element's entry here, unless this is null */
+    const struct snq_weights *weights;
 };
 
 /* What is known about a key. */

@@ -29,7 +29,7 @@ static uint64_t leading_ordinal(const struct snq_key *key, size_t index)
         return UINT64_MAX;
     const struct snq_chunk chunk =
         snq_chunk_of(snq_span_of(key, index), 0, SNQ_CHUNK,
-                     key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCMP, NULL);
+                     key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCMP, SNQ_NO_RULES);
     return chunk.bytes ^ (key->field.descending ? UINT64_MAX : 0);
 }
 

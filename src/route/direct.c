@@ -96,7 +96,7 @@ SNQ_INLINE bool read_texts_as(const struct sorter *sorter, struct snq_range *ran
     *range = (struct snq_range){UINT64_MAX, 0};
     for (size_t i = 0, n = sorter->call->n; i < n; i++) {
         const struct snq_chunk chunk =
-            snq_chunk_of((struct snq_span){text_at(sorter, i), limit}, 0, 1, order, NULL);
+            snq_chunk_of((struct snq_span){text_at(sorter, i), limit}, 0, 1, order, SNQ_NO_RULES);
         sorter->ordinals[i] = chunk.bytes ^ flip;
         snq_widen(range, chunk.bytes ^ flip);
         if (SNQ_UNLIKELY(chunk.known < SNQ_CHUNK))

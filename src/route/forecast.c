@@ -206,7 +206,8 @@ static size_t agreement(const struct snq_key *key, size_t a, size_t b)
         return snq_is_missing(key, a) && snq_is_missing(key, b) ? SNQ_TEXTS_TIE : 0;
     /* Texts that agree in their bytes agree in any order that we know. */
     return snq_first_difference(snq_span_of(key, a), snq_span_of(key, b), 0, FAR_IN_TEXT,
-                                key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCMP, NULL);
+                                key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCMP,
+                                SNQ_NO_RULES);
 }
 
 /* A round reads about six bytes. Neighbours that agree beyond those need another. */
@@ -224,7 +225,7 @@ static unsigned cost_of_text(const struct snq_call *call, const struct snq_key *
     }
     cost = cost / sample.count + snq_min(common, 64) / PREFIX_BYTES_PER_UNIT;
     return (unsigned)(key->text.order == SNQ_STRCOLL      ? 3 * cost
-                      : key->text.order == SNQ_STRCASECMP ? cost + cost / 4
+                      : key->text.order >= SNQ_STRCASECMP ? cost + cost / 4
                                                           : cost);
 }
 

@@ -18,7 +18,7 @@ static uint8_t step_of(struct snq_run *run, struct snq_value value)
 static struct snq_value step_for_call(struct snq_run *run, enum snq_function function,
                                       const struct snq_value *arguments)
 {
-    const uint8_t width = function == SNQ_CALL_STRLEN ? 8 : 4;
+    const uint8_t width = snq_signatures[function].result == 'i' ? 4 : 8;
     struct snq_value result = {.known = width};
     struct snq_step call = {.operation = SNQ_CALL, .width = width, .detail = (uint8_t)function};
     uint8_t *const operands[] = {&call.left, &call.right, &call.length};
@@ -44,15 +44,6 @@ static struct snq_value call_on_one(struct snq_run *run, enum snq_function funct
     return result;
 }
 
-static bool is_below_top_bit(struct snq_run *run, struct snq_value key)
-{
-    const struct snq_step *step = snq_step_at(run, key.step);
-    const uint64_t top = UINT64_C(1) << (step->detail - 1);
-    key.step = step->left;
-    return snq_decide(
-        run, &(struct snq_condition){{key, snq_constant(top), .width = 8}, SNQ_UNSIGNED, SNQ_LESS});
-}
-
 /* The meeting that has shown a length to be no greater than the other element's, or null. */
 static const struct snq_meeting *lengths_behind(struct snq_run *run, struct snq_value length)
 {
@@ -61,13 +52,12 @@ static const struct snq_meeting *lengths_behind(struct snq_run *run, struct snq_
     const unsigned key = slice.mask & 1 ? snq_key_of_slice(run, length, slice).step : 0;
     for (size_t i = 0; i < run->meeting_count; i++) {
         struct snq_meeting *meeting = &run->meetings[i];
-        if (meeting->keys[side] != key || (meeting->relations[0] & meeting->relations[1] & longer))
+        if (meeting->as_lengths[side] != key ||
+            (meeting->relations[0] & meeting->relations[1] & longer))
             continue;
         if (!(meeting->relations[1] & longer) && !slice.signs)
             return meeting;
-        meeting->has_no_sign =
-            is_below_top_bit(run, meeting->values[0]) && is_below_top_bit(run, meeting->values[1]);
-        if (meeting->has_no_sign)
+        if (snq_rule_out_sign(run, meeting))
             return meeting;
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     }
@@ -83,10 +73,10 @@ static struct snq_value compare_texts(struct snq_run *run, enum snq_function fun
     if (run->hypothesis && length.side && !lengths)
         run->hypothesis->has_pinned = true;
     const uint64_t limit =
-        lengths || function < SNQ_CALL_STRNCMP ? UINT64_MAX : snq_settle(run, length, 8);
+        lengths || !snq_signatures[function].arguments[2] ? UINT64_MAX : snq_settle(run, length, 8);
     struct snq_value texts[] = {arguments[0], arguments[1]};
     for (size_t i = 0; i < 2; i++) {
-        const uint8_t own_length = lengths ? lengths->keys[texts[i].side - SNQ_FIRST] : 0;
+        const uint8_t own_length = lengths ? lengths->as_lengths[texts[i].side - SNQ_FIRST] : 0;
         texts[i].step =
             snq_add_step(run, (struct snq_step){limit, SNQ_TEXT_KEY, 8, texts[i].step,
                                                 .detail = (uint8_t)function, .length = own_length});
@@ -113,8 +103,8 @@ static void find_constant_key(struct snq_run *run, enum snq_function function,
 {
     const size_t constant = arguments[0].step != SNQ_CONSTANT;
     const unsigned side = arguments[!constant].side;
-    if (!run->hypothesis || run->classes[0] == run->classes[1] || function == SNQ_CALL_STRLEN ||
-        !side || arguments[constant].step || !snq_is_static(arguments[constant].bits, 1) ||
+    if (!run->hypothesis || run->classes[0] == run->classes[1] || !side ||
+        arguments[constant].step || !snq_is_static(arguments[constant].bits, 1) ||
         run->classes[side - 1] != run->hypothesis->main_class ||
         run->classes[side - 1]->place[step_for_call(run, function, arguments).step])
         return;
@@ -122,16 +112,24 @@ static void find_constant_key(struct snq_run *run, enum snq_function function,
     arguments[constant].side = (uint8_t)(SNQ_BOTH - side);
 }
 
-struct snq_value snq_call_known(struct snq_run *run, enum snq_function function,
-                                const struct snq_value *given)
+/* Returns false if it is not of the kind that library.h names. */
+static bool take_argument(struct snq_run *run, char kind, struct snq_value *value)
 {
-    struct snq_value arguments[] = {given[0],
-                                    function == SNQ_CALL_STRLEN ? snq_constant(0) : given[1],
-                                    function >= SNQ_CALL_STRNCMP ? given[2] : snq_constant(0)};
-    if (run->obstacle || !is_safe_text(run, arguments[0]) ||
-        (function != SNQ_CALL_STRLEN && !is_safe_text(run, arguments[1])) ||
-        arguments[2].known < 8 || arguments[2].side == SNQ_BOTH)
-        return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    *value = !kind ? snq_constant(0) : kind == 'i' ? snq_low_bytes(run, *value, 4) : *value;
+    return kind == 't' ? is_safe_text(run, *value)
+                       : value->known == 8 && value->side != SNQ_BOTH &&
+                             (kind != '0' || (!value->step && !value->bits));
+}
+
+struct snq_value snq_call_known(struct snq_run *run, enum snq_function function,
+                                struct snq_value *arguments)
+{
+    const struct snq_signature *signature = &snq_signatures[function];
+    for (size_t i = 0; i < SNQ_MAX_ARGUMENTS; i++)
+        if (run->obstacle || !take_argument(run, signature->arguments[i], &arguments[i]))
+            return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    if (!signature->order)
+        return call_on_one(run, function, arguments);
     if (!arguments[0].step && !arguments[1].step && arguments[0].bits == arguments[1].bits)
         return (struct snq_value){.known = sizeof(int)};
     find_constant_key(run, function, arguments);

@@ -236,6 +236,35 @@ static struct snq_scale scale_for(const struct snq_finding *finding)
         finding->conditions.has_span ? finding->conditions.max_span << unused : UINT64_MAX};
 }
 
+static uint8_t order_of_loop(const struct snq_prover *prover)
+{
+    const struct snq_loop *loop = &prover->hypothesis.loop;
+    const struct snq_step *weight = &prover->graph.steps[prover->graph.steps[loop->weight].left];
+    return weight->operation == SNQ_BYTE && loop->number == SNQ_UNSIGNED ? SNQ_STRCMP
+                                                                         : SNQ_WEIGHTED;
+}
+
+/* Its loads need no turn, since trace/weigh.c makes sure that each is safe. */
+static bool add_weighing(struct snq_prover *prover)
+{
+    const struct snq_loop *loop = &prover->hypothesis.loop;
+    struct snq_draft *draft = &prover->draft;
+    memset(draft->is_wanted, 0, sizeof draft->is_wanted);
+    draft->is_wanted[loop->weight] = true;
+    add_operands(&prover->graph, draft->is_wanted, false);
+    draft->length = 0;
+    for (uint8_t i = 1; i < loop->weight && draft->length < SNQ_COUNT(draft->list); i++)
+        if (draft->is_wanted[i])
+            draft->list[draft->length++] = i;
+    prover->proof.weighing = (struct snq_weighing){{.key_at = loop->weight},
+                                                   prover->graph.steps[loop->weight].detail,
+                                                   loop->number == SNQ_SIGNED,
+                                                   loop->end_is_least,
+                                                   loop->end_weighs_zero};
+    return draft->length < SNQ_COUNT(draft->list) &&
+           write_recipe(prover, &prover->proof.weighing.recipe, false);
+}
+
 /* Returns the step of the base of the key's table, if it has one. */
 static uint8_t describe_key(struct snq_prover *prover)
 {
@@ -249,7 +278,8 @@ static uint8_t describe_key(struct snq_prover *prover)
     finding->access = snq_access_to(&prover->graph, lead->key, &table);
     summary->hops = hops_to(prover, lead->key);
     if (key->operation == SNQ_TEXT_KEY) {
-        summary->text_order = (uint8_t)snq_order_of(key->detail);
+        summary->text_order =
+            key->detail ? snq_signatures[key->detail].order : order_of_loop(prover);
         finding->text_limit = key->constant;
         finding->has_lengths = key->length;
         return table;
@@ -291,12 +321,14 @@ bool snq_compose(struct snq_prover *prover)
                 write_recipe(prover, &proof->preamble, true);
     for (size_t i = 0; i < prover->member_count && fits; i++)
         fits = !prover->members[i].is_kept || add_class(prover, &prover->members[i]);
+    fits = fits && (finding->summary.text_order != SNQ_WEIGHTED || add_weighing(prover));
     proof->archived.bytes =
         (uint16_t)(proof->archived.bytes + prover->draft.step_count * sizeof(struct snq_step));
     if (finding->summary.is_extended && !finding->access.exists) /* its rest is not fetched */
         finding->ties = SNQ_TIES_NEED_MORE;
     finding->is_direct = finding->certainty == SNQ_CERTAIN && finding->access.exists &&
-                         !proof->needs_elements && !finding->summary.is_extended;
+                         !proof->needs_elements && !finding->summary.is_extended &&
+                         !snq_has_weights(finding->summary.text_order);
     proof->needs_only_code = finding->is_direct && proof->preamble.step_count == 0 &&
                              finding->summary.text_order != SNQ_STRCOLL &&
                              !finding->conditions.uses_extended &&

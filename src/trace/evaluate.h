@@ -74,6 +74,25 @@ SNQ_INLINE uint64_t snq_extended_key(uint64_t significand, uint64_t top, bool is
     return ((exponent << 48 | fraction >> LOW_BITS) ^ minus) - minus;
 }
 
+/* A division that would trap yields 0. Guards keep such elements out. */
+SNQ_INLINE uint64_t snq_evaluate_wide(enum snq_operation operation, const struct snq_step *step,
+                                      uint64_t a, uint64_t b)
+{
+    __extension__ typedef unsigned __int128 wide;
+    const unsigned width = step->width;
+    const bool is_signed = step->number == SNQ_SIGNED;
+    const int64_t x = snq_signed(a, width), y = snq_signed(b, width);
+    a &= snq_width_mask(width);
+    b &= snq_width_mask(width);
+    if (operation == SNQ_MULTIPLY_HIGH)
+        return (uint64_t)((is_signed ? (wide)x * (wide)y : (wide)a * b) >> 8 * width);
+    if (b == 0 || (is_signed && y == -1))
+        return 0;
+    if (operation == SNQ_DIVIDE)
+        return is_signed ? (uint64_t)(x / y) : a / b;
+    return is_signed ? (uint64_t)(x % y) : a % b;
+}
+
 /* `operation` repeats the step's, so that a loop can pass it as a constant. */
 SNQ_INLINE uint64_t snq_evaluate(enum snq_operation operation, const struct snq_step *step,
                                  uint64_t a, uint64_t b)
@@ -101,6 +120,10 @@ SNQ_INLINE uint64_t snq_evaluate(enum snq_operation operation, const struct snq_
         return (uint64_t)(snq_signed(a, width) >> (b & 63)) & mask;
     case SNQ_ROTATE_LEFT:
         return snq_rotated(a & mask, b, width) & mask;
+    case SNQ_MULTIPLY_HIGH:
+    case SNQ_DIVIDE:
+    case SNQ_REMAINDER:
+        return snq_evaluate_wide(operation, step, a, b) & mask;
     case SNQ_SWAP_BYTES:
         return __builtin_bswap64(a) >> (64 - 8 * width);
     case SNQ_EXTEND_SIGN:

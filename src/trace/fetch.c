@@ -2,6 +2,7 @@
 
 #include "trace/evaluate.h"
 #include "trace/replay.h"
+#include "trace/weigh.h"
 #include "verify/conditions.h"
 
 #include <errno.h>
@@ -9,7 +10,8 @@
 struct fetcher {
     struct snq_fetch *fetch;
     struct snq_replay replay;
-    uint64_t *values, *lengths;      /* by index; either may be null */
+    uint64_t *values, *lengths; /* by index; either may be null */
+    struct snq_weights *weights;
     uint64_t table;                  /* of the finding's access */
     uint64_t keyless[SNQ_AFTER + 1]; /* the value that stands for each yield */
     size_t counts[SNQ_UNEXPLAINED + 1];
@@ -174,28 +176,36 @@ static SNQ_NOINLINE bool find_room(struct fetcher *fetcher, bool is_in_array)
     const struct snq_call *call = request->elements.call;
     const struct snq_finding *finding = &fetcher->replay.proof->finding;
     const bool is_text = finding->summary.text_order, is_group = request->elements.words;
-    if (is_in_array && (!is_text || is_group))
+    const bool has_weights = snq_has_weights(finding->summary.text_order);
+    const bool needs_third = finding->has_lengths || has_weights;
+    if (is_in_array && (!is_text || is_group) && !has_weights)
         return true;
     /* A number goes into its own word, and may leave half of itself in the spare. */
-    const size_t spare_each = is_in_array ? 0
-                              : is_text   ? (1U + finding->has_lengths) * sizeof(uint64_t)
-                                          : finding->summary.bytes / 8 * sizeof(uint32_t);
+    const size_t spare_each = is_in_array && !has_weights ? 0
+                              : is_text                   ? (1U + needs_third) * sizeof(uint64_t)
+                                        : finding->summary.bytes / 8 * sizeof(uint32_t);
     if (!snq_may_use_heap(call->n, call->size) ||
         (!is_group && !snq_lay_out_trace(call, spare_each)))
         return false;
     const struct snq_trace_parts parts = snq_parts_for_trace(call, is_group);
     fetcher->values = is_in_array ? NULL : is_text ? parts.texts : parts.numbers;
     fetcher->lengths = finding->has_lengths ? parts.lengths : NULL;
-    return is_in_array || (fetcher->values && (fetcher->lengths || !finding->has_lengths));
+    if (has_weights && call->n * sizeof *parts.lengths >= sizeof *fetcher->weights)
+        fetcher->weights = (struct snq_weights *)parts.lengths;
+    return (is_in_array || fetcher->values) &&
+           (!needs_third || fetcher->lengths || fetcher->weights);
 }
 
-/* No comparison reads further than the second longest text goes. */
-static size_t second_longest(const struct snq_subset *elements, const uint64_t *lengths)
+/* No comparison reads further than the longest text and one that starts elsewhere both go. */
+static size_t second_longest(const struct snq_subset *elements, const uint64_t *texts,
+                             const uint64_t *lengths)
 {
-    uint64_t longest = 0, second = 0;
+    uint64_t longest = 0, second = 0, start_of_longest = 0;
     for (size_t i = 0; i < elements->n; i++) {
-        const uint64_t length = lengths[index_at(elements, i)];
-        second = snq_max(second, snq_min(length, longest));
+        const uint64_t length = lengths[index_at(elements, i)],
+                       start = texts[index_at(elements, i)];
+        second = snq_max(second, start == start_of_longest ? 0 : snq_min(length, longest));
+        start_of_longest = length > longest ? start : start_of_longest;
         longest = snq_max(longest, length);
     }
     return second;
@@ -224,14 +234,18 @@ static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_pla
     }
     if (!finding->summary.text_order)
         return;
-    plan->key.text =
-        (struct snq_text){request->summary.text_order, values || finding->access.points_to_text,
-                          plan->first_group_is_ranked || plan->last_group_is_ranked,
-                          finding->text_limit, fetcher->lengths};
+    plan->key.text = (struct snq_text){request->summary.text_order,
+                                       values || finding->access.points_to_text,
+                                       plan->first_group_is_ranked || plan->last_group_is_ranked,
+                                       finding->text_limit,
+                                       fetcher->lengths,
+                                       fetcher->weights};
+    if (fetcher->weights)
+        plan->key.text.order = SNQ_WEIGHTED;
     if (fetcher->lengths) {
         const struct snq_field length = {
             .bytes = sizeof(uint64_t), SNQ_UNSIGNED, .descending = finding->summary.descending};
-        plan->key.text.limit = second_longest(&request->elements, fetcher->lengths);
+        plan->key.text.limit = second_longest(&request->elements, values, fetcher->lengths);
         request->rest =
             (struct snq_plan){.key = snq_key_of(fetcher->lengths, sizeof(uint64_t), length)};
         plan->if_tied = &request->rest;
@@ -277,9 +291,17 @@ static bool allows_buckets(const struct snq_proof *proof, const struct snq_call 
     const bool is_inside = snq_is_inside(finding);
     return (finding->summary.bytes || finding->summary.text_order) &&
            finding->ties != SNQ_TIES_NEED_MORE && !proof->has_ranks && !finding->has_lengths &&
+           !snq_has_weights(finding->summary.text_order) &&
            !(is_inside && finding->summary.bytes == call->size) &&
            (call->size <= SNQ_MAX_MOVED_SIZE ||
             (is_inside && !finding->has_guards && proof->preamble.step_count == 0));
+}
+
+static SNQ_NOINLINE enum snq_certainty weigh(const struct fetcher *fetcher)
+{
+    struct snq_weights unused;
+    return snq_weigh(fetcher->replay.proof, fetcher->replay.call,
+                     fetcher->weights ? fetcher->weights : &unused);
 }
 
 static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty certainty)
@@ -300,6 +322,11 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
         request->summary.obstacle = SNQ_TRACE_NO_MEMORY;
         return SNQ_UNTRACED;
     }
+    if (snq_has_weights(key->text_order)) {
+        certainty = snq_min(certainty, weigh(fetcher));
+        if (certainty < SNQ_LIKELY)
+            return certainty;
+    }
     set_keyless_values(key, fetcher->keyless);
     fetcher->measures = has_conditions && !is_in_array;
     if (fetcher->values || fetcher->measures || finding->has_guards) {
@@ -308,6 +335,10 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
             fetch_directly(fetcher);
         else if (!fetch_all(fetcher))
             return SNQ_UNTRACED;
+    }
+    if (errno) { /* as strtol sets it. Verification lets the comparator do that again. */
+        certainty = SNQ_LIKELY;
+        request->summary.obstacle = SNQ_TRACE_EFFECT;
     }
     if (fetcher->counts[SNQ_CONTRADICTS] > 0)
         return certainty_with(fetcher, fetcher->counts[SNQ_CONTRADICTS]);
@@ -345,6 +376,7 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
     if (obstacle && !request->summary.obstacle)
         request->summary.obstacle = (uint8_t)obstacle;
     const int saved_errno = errno;
+    errno = 0;
     const bool has_floats = finding->conditions.needs_plain_modes;
     const uint32_t float_state = has_floats ? snq_hold_float_state() : 0;
     enum snq_certainty certainty = SNQ_UNTRACED;

@@ -6,6 +6,7 @@ void snq_start_graph(struct snq_graph *graph)
     graph->steps[SNQ_CONSTANT] = (struct snq_step){.operation = SNQ_LITERAL, .width = 8};
     graph->reads[SNQ_CONSTANT] = graph->own_read[SNQ_CONSTANT] = 0;
     graph->varies[SNQ_CONSTANT] = false;
+    graph->in_loop[SNQ_CONSTANT] = 0;
     graph->count = 1;
     graph->read_count = 0;
 }
@@ -43,9 +44,12 @@ static void find_reads(struct snq_run *run, unsigned at)
                                step->width <= run->size - step->constant;
         is_risky = !is_inside && step->left && left->operation != SNQ_THREAD;
         reads = is_inside ? 0 : reads;
-    } else if (step->operation == SNQ_TEXT_KEY || step->operation == SNQ_CALL) {
+    } else if (step->operation == SNQ_TEXT_KEY ||
+               (step->operation == SNQ_CALL && snq_reads_text(step->detail))) {
         reads = reads_behind_text(run, step->left) | reads_behind_text(run, step->right) |
                 graph->reads[step->length];
+        if (step->operation == SNQ_CALL && snq_signatures[step->detail].result == 'p')
+            reads |= graph->reads[step->left]; /* it moves with the element */
         is_risky = left->operation != SNQ_TEXT_KEY;
     } else if (step->operation == SNQ_OF_WITNESS) {
         reads = 0; /* the preamble has made them */
@@ -69,6 +73,10 @@ uint8_t snq_add_step(struct snq_run *run, struct snq_step step)
     graph->steps[at] = step;
     graph->varies[at] = step.operation == SNQ_ELEMENT || graph->varies[step.left] ||
                         graph->varies[step.right] || graph->varies[snq_length_operand(&step)];
+    graph->in_loop[at] = (step.operation == SNQ_BYTE ? SNQ_OF_BYTE : 0) |
+                         (step.operation == SNQ_TURNS ? SNQ_OF_TURNS : 0) |
+                         graph->in_loop[step.left] | graph->in_loop[step.right] |
+                         graph->in_loop[snq_length_operand(&step)];
     find_reads(run, at);
     return at;
 }

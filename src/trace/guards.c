@@ -2,7 +2,7 @@
  * Decisions that are not about the order. One that depends on a single element, or on neither, goes
  * the way of the class's example, and becomes a guard of that class.
  */
-#include "trace/run.h"
+#include "trace/loop.h"
 
 unsigned snq_owner_of(const struct snq_run *run, struct snq_value value)
 {
@@ -138,7 +138,7 @@ static bool decide_at_meeting(struct snq_run *run, const struct snq_condition *c
     return holds;
 }
 
-static bool tests_for_zero(const struct snq_condition *condition)
+bool snq_tests_for_zero(const struct snq_condition *condition)
 {
     const struct snq_comparison *of = &condition->of;
     return !of->right.step && !(of->right.bits & snq_width_mask(of->width)) &&
@@ -160,7 +160,7 @@ bool snq_decide(struct snq_run *run, const struct snq_condition *given)
         condition.relations = (uint8_t)snq_mirrored(condition.relations);
     }
     const struct snq_mix *mix = &run->mixes[of->left.side == SNQ_BOTH ? of->left.step : 1];
-    if (mix->kind == SNQ_EXCLUSIVE_OR && tests_for_zero(&condition)) {
+    if (mix->kind == SNQ_EXCLUSIVE_OR && snq_tests_for_zero(&condition)) {
         const unsigned width = (unsigned)snq_min(of->width, mix->width);
         *of = snq_meet(run, mix->parts[0], mix->parts[1], width, false);
         return snq_decide(run, &condition);
@@ -178,10 +178,12 @@ bool snq_decide(struct snq_run *run, const struct snq_condition *given)
             snq_give_up(run, SNQ_TRACE_MIXED);
         return open & condition.relations;
     }
+    if (run->graph->in_loop[of->left.step] | run->graph->in_loop[of->right.step])
+        return snq_decide_in_turn(run, &condition);
     if (of->left.step == of->right.step && condition.number != SNQ_FLOAT)
         return condition.relations & SNQ_EQUAL;
     if (snq_step_at(run, of->left.step)->operation == SNQ_ELEMENT && of->width == 8 &&
-        tests_for_zero(&condition))
+        snq_tests_for_zero(&condition))
         return condition.relations & SNQ_GREATER;
     return decide_by_guard(run, &condition);
 }

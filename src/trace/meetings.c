@@ -2,7 +2,7 @@
  * Comparisons of one element with the other. A symbolic run keeps the relations that are still open
  * at each, and forks when the code asks about them.
  */
-#include "trace/run.h"
+#include "trace/loop.h"
 
 static const struct snq_lead *lead_for(const struct snq_run *run, const struct snq_meeting *meeting)
 {
@@ -57,6 +57,8 @@ uint8_t snq_add_meeting(struct snq_run *run, struct snq_value left, struct snq_v
 {
     const bool swaps = left.side == SNQ_SECOND;
     const struct snq_value first = swaps ? right : left, second = swaps ? left : right;
+    if (run->graph->in_loop[first.step] | run->graph->in_loop[second.step])
+        return snq_meet_in_turn(run, first, second);
     for (uint8_t i = 0; i < run->meeting_count; i++)
         if (run->meetings[i].keys[0] == first.step && run->meetings[i].keys[1] == second.step)
             return i + 1;
@@ -67,11 +69,13 @@ uint8_t snq_add_meeting(struct snq_run *run, struct snq_value left, struct snq_v
         {first.step, second.step},
         {(uint8_t)(swaps ? snq_mirrored(relation_if_signed) : relation_if_signed),
          (uint8_t)(swaps ? snq_mirrored(relation_if_unsigned) : relation_if_unsigned)},
+        .as_lengths = {first.step, second.step},
         .values = {first, second}};
     const unsigned lengths[] = {snq_length_operand(snq_step_at(run, first.step)),
                                 snq_length_operand(snq_step_at(run, second.step))};
     for (uint8_t i = 0; i < run->meeting_count; i++)
-        if (run->meetings[i].keys[0] == lengths[0] && run->meetings[i].keys[1] == lengths[1])
+        if (run->meetings[i].as_lengths[0] == lengths[0] &&
+            run->meetings[i].as_lengths[1] == lengths[1])
             meeting->lengths = i + 1;
     if (run->hypothesis) {
         meeting->is_given = ties_by_guards(run, meeting);
@@ -126,12 +130,25 @@ static void share_narrower_load(const struct snq_graph *graph, struct snq_slice 
         left->base = right->base = a->width < b->width ? left->base : right->base;
 }
 
+/* The length of a short string may have a few bits, and that of a long one all 64. */
+static void note_narrow_keys(struct snq_run *run, const struct snq_comparison *comparison)
+{
+    const struct snq_value values[] = {comparison->left, comparison->right};
+    for (size_t i = 0; i < 2; i++) {
+        const struct snq_slice own = snq_slice_of(run->graph, values[i].step, comparison->width);
+        if ((own.mask & 1) && !own.signs)
+            run->meetings[comparison->meeting - 1].as_lengths[values[i].side - SNQ_FIRST] =
+                snq_key_of_slice(run, values[i], own).step;
+    }
+}
+
 static void meet_integers(struct snq_run *run, struct snq_comparison *comparison)
 {
     const unsigned width = comparison->width;
     struct snq_slice left = snq_slice_of(run->graph, comparison->left.step, width),
                      right = snq_slice_of(run->graph, comparison->right.step, width);
-    if (left.mask != right.mask || left.signs != right.signs) {
+    const bool are_unlike = left.mask != right.mask || left.signs != right.signs;
+    if (are_unlike) {
         left = (struct snq_slice){comparison->left.step, 0, snq_width_mask(width), 0};
         right = (struct snq_slice){comparison->right.step, 0, snq_width_mask(width), 0};
     } else {
@@ -152,6 +169,8 @@ static void meet_integers(struct snq_run *run, struct snq_comparison *comparison
     comparison->meeting =
         snq_add_meeting(run, x, y, snq_relation_of(x.bits ^ sign, y.bits ^ sign, SNQ_UNSIGNED, 8),
                         snq_relation_of(x.bits, y.bits, SNQ_UNSIGNED, 8));
+    if (comparison->meeting && are_unlike)
+        note_narrow_keys(run, comparison);
     if (comparison->meeting && is_pinned(run, &run->meetings[comparison->meeting - 1])) {
         run->hypothesis->has_pinned = true;
         *comparison = (struct snq_comparison){
@@ -170,6 +189,10 @@ struct snq_comparison snq_meet(struct snq_run *run, struct snq_value left, struc
 {
     if (is_float && run->hypothesis)
         run->hypothesis->conditions.needs_plain_modes = true;
+    if (run->turn.count > 0 && !is_float && left.known >= width && right.known >= width) {
+        left = snq_as_weight(run, left, right, width);
+        right = snq_as_weight(run, right, left, width);
+    }
     struct snq_comparison comparison = {left, right, .width = (uint8_t)width};
     if (left.known < width || right.known < width || !are_opposite(left, right))
         return comparison;
@@ -193,6 +216,35 @@ static void find_key_of_class(struct snq_run *run, const struct snq_meeting *mee
     }
 }
 
+static bool is_below_top_bit(struct snq_run *run, struct snq_value key)
+{
+    const struct snq_step *step = snq_step_at(run, key.step);
+    const uint64_t top = UINT64_C(1) << (step->detail - 1);
+    key.step = step->left;
+    return snq_decide(
+        run, &(struct snq_condition){{key, snq_constant(top), .width = 8}, SNQ_UNSIGNED, SNQ_LESS});
+}
+
+bool snq_rule_out_sign(struct snq_run *run, struct snq_meeting *meeting)
+{
+    return meeting->has_no_sign = is_below_top_bit(run, meeting->values[0]) &&
+                                  is_below_top_bit(run, meeting->values[1]);
+}
+
+/* Whether it is of the lengths of the texts that are the two classes' keys. */
+static bool is_of_key_lengths(const struct snq_run *run, const struct snq_meeting *meeting)
+{
+    return meeting->as_lengths[0] == snq_length_operand(snq_step_at(run, run->classes[0]->key)) &&
+           meeting->as_lengths[1] == snq_length_operand(snq_step_at(run, run->classes[1]->key));
+}
+
+bool snq_fork(struct snq_run *run)
+{
+    if (run->forks == SNQ_MAX_FORKS)
+        return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).bits;
+    return run->script >> run->forks++ & 1;
+}
+
 bool snq_relates(struct snq_run *run, unsigned number_of_meeting, enum snq_number number,
                  unsigned relations)
 {
@@ -201,6 +253,11 @@ bool snq_relates(struct snq_run *run, unsigned number_of_meeting, enum snq_numbe
     struct snq_meeting *meeting = &run->meetings[number_of_meeting - 1];
     uint8_t *const open = &meeting->relations[number == SNQ_UNSIGNED];
     uint8_t *const other = &meeting->relations[number != SNQ_UNSIGNED];
+    if (snq_tells_order(relations) && number_of_meeting == run->turn.meeting)
+        snq_note_sign_of_weights(run, number);
+    if (snq_tells_order(relations) && number == SNQ_SIGNED && run->hypothesis &&
+        is_of_key_lengths(run, meeting))
+        snq_rule_out_sign(run, meeting);
     if (snq_tells_order(relations) && !meeting->is_ordered) {
         meeting->is_ordered = true;
         meeting->number = (uint8_t)number;
@@ -216,14 +273,40 @@ bool snq_relates(struct snq_run *run, unsigned number_of_meeting, enum snq_numbe
     /* The examples have not shown this key. */
     if (!run->hypothesis->key && snq_tells_order(relations))
         return snq_give_up(run, SNQ_TRACE_NO_KEY).bits;
-    if (run->forks == SNQ_MAX_FORKS || snq_is_past_tie(run))
+    if (snq_is_past_tie(run))
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).bits;
     /* The way without a tie comes first, since it shows the guards. */
-    const bool holds = (run->script >> run->forks++ & 1) == !!(relations & SNQ_EQUAL);
+    const bool holds = snq_fork(run) == !!(relations & SNQ_EQUAL);
     *open &= (uint8_t)(holds ? relations : ~relations);
     if (*open == SNQ_EQUAL || !(*open & SNQ_EQUAL))
         *other &= (uint8_t)(*open == SNQ_EQUAL ? SNQ_EQUAL : ~SNQ_EQUAL);
     return holds;
+}
+
+static unsigned relations_of_lengths(const struct snq_meeting *lengths)
+{
+    return lengths->relations[1] & lengths->relations[!lengths->has_no_sign];
+}
+
+/* Whether it shows that the two keys are texts which start at one address. */
+static bool shares_text(const struct snq_run *run, const struct snq_meeting *meeting)
+{
+    for (size_t side = 0; side < 2; side++) {
+        const struct snq_step *text = snq_step_at(run, run->classes[side]->key),
+                              *pointer = snq_step_at(run, meeting->keys[side]);
+        if (text->operation != SNQ_TEXT_KEY || pointer->operation != SNQ_NUMBER_KEY ||
+            pointer->number == SNQ_FLOAT || pointer->detail != 64 || pointer->left != text->left)
+            return false;
+    }
+    return meeting->relations[0] == SNQ_EQUAL;
+}
+
+static unsigned relations_of_shared_text(const struct snq_run *run)
+{
+    for (size_t i = 0; i < run->meeting_count; i++)
+        if (is_of_key_lengths(run, &run->meetings[i]))
+            return relations_of_lengths(&run->meetings[i]);
+    return snq_length_operand(snq_step_at(run, run->classes[0]->key)) ? SNQ_ORDERED : SNQ_EQUAL;
 }
 
 /* Texts that tie as far as the shorter goes have the order of their lengths. */
@@ -232,8 +315,7 @@ static unsigned relations_at_key(const struct snq_run *run, const struct snq_mee
     const unsigned own = meeting->relations[run->hypothesis->key->number == SNQ_UNSIGNED];
     if (!meeting->lengths)
         return own;
-    const struct snq_meeting *lengths = &run->meetings[meeting->lengths - 1];
-    const unsigned of_lengths = lengths->relations[1] & lengths->relations[!lengths->has_no_sign];
+    const unsigned of_lengths = relations_of_lengths(&run->meetings[meeting->lengths - 1]);
     return of_lengths ? (own & SNQ_DIFFERENT) | (own & SNQ_EQUAL ? of_lengths : 0) : 0;
 }
 
@@ -253,9 +335,11 @@ unsigned snq_key_relations(const struct snq_run *run, const struct snq_meeting *
             relations &= relations_at_key(run, meeting);
         else if (value && key && snq_follows_from(run->graph, key, value))
             relations &= SNQ_EQUAL;
+        else if (shares_text(run, meeting))
+            relations &= relations_of_shared_text(run);
         if (relations == SNQ_EQUAL && !*tied)
             *tied = meeting;
-        if (value && !meeting->is_given && !any_tie)
+        if ((value || shares_text(run, meeting)) && !meeting->is_given && !any_tie)
             any_tie = meeting;
     }
     *tied = *tied ? *tied : any_tie;

@@ -2,7 +2,7 @@
  * A run's loads and stores. A real run makes the loads that the comparator would, were it called
  * now. A symbolic run makes only those again, and ones that cannot fault. Stores go to a shadow.
  */
-#include "trace/run.h"
+#include "trace/loop.h"
 
 /* Afterwards a constant address is all offset. */
 static struct snq_address in_normal_form(const struct snq_run *run, struct snq_address address)
@@ -61,8 +61,11 @@ struct snq_value snq_load(struct snq_run *run, struct snq_address address, unsig
 {
     if (run->obstacle || address.base.known < 8)
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    struct snq_value value;
+    if (width == 1 && snq_load_in_turn(run, address, &value))
+        return value;
     address = in_normal_form(run, address);
-    struct snq_value value = address.base;
+    value = address.base;
     const uint64_t at = value.bits + address.offset;
     for (size_t i = run->store_count; i-- > 0 && !value.is_vague;)
         if (overlaps(&run->stores[i], address, width))

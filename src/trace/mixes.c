@@ -2,9 +2,9 @@
  * Values that depend on both elements. A difference is followed by its sign and its scale: it has
  * the sign of the keys' order as long as it fits wherever it is looked at. Little else is followed.
  */
-#include "trace/run.h"
+#include "trace/loop.h"
 
-enum { OPAQUE_MIX = 1, MAX_FACTOR = 1 << 30 };
+enum { OPAQUE_MIX = 1, MAX_FACTOR = 1 << 30, SMALL_WIDTH = sizeof(int) };
 
 struct snq_value snq_opaque(struct snq_value value)
 {
@@ -43,6 +43,8 @@ static bool fits(struct snq_run *run, const struct snq_mix *mix, unsigned width)
         conditions->max_bytes = snq_min(conditions->max_bytes, limit);
         return true;
     }
+    if (mix->meeting == run->turn.meeting) /* trace/weigh.c sees to that */
+        return limit >= UINT8_MAX;
     struct snq_meeting *meeting = &run->meetings[mix->meeting - 1];
     const struct snq_step *key = snq_step_at(run, meeting->keys[0]);
     if (key->operation == SNQ_TEXT_KEY) /* its function may return nearly any int */
@@ -80,6 +82,20 @@ static unsigned widest_meeting(const struct snq_run *run, const struct snq_compa
             return i + 1;
     }
     return comparison->meeting;
+}
+
+static SNQ_NOINLINE struct snq_value as_difference(struct snq_run *run,
+                                                   const struct snq_comparison *of,
+                                                   struct snq_value result, int sign, unsigned at,
+                                                   bool is_float)
+{
+    return as_mix(run, result,
+                  (struct snq_mix){is_float ? SNQ_FLOAT_DIFFERENCE : SNQ_DIFFERENCE,
+                                   of->width,
+                                   (uint8_t)at,
+                                   sign * (INT64_C(1) << snq_min(of->shift, 31)),
+                                   {of->left, of->right},
+                                   !is_float && of->width == 8 && at != run->turn.meeting});
 }
 
 struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison *comparison,
@@ -121,11 +137,8 @@ struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison
     struct snq_conditions *conditions = &run->hypothesis->conditions;
     conditions->needs_finite |= is_float; /* infinity minus infinity is NaN */
     conditions->needs_sign |= is_key && !comparison->fills_width;
-    const int64_t sign = ties ? 0 : is_less == (left.side == SNQ_FIRST) ? -1 : 1;
-    return as_mix(
-        run, result,
-        (struct snq_mix){is_float ? SNQ_FLOAT_DIFFERENCE : SNQ_DIFFERENCE, step.width, (uint8_t)at,
-                         .factor = sign * (INT64_C(1) << snq_min(comparison->shift, 31))});
+    const int sign = ties ? 0 : is_less == (left.side == SNQ_FIRST) ? -1 : 1;
+    return as_difference(run, comparison, result, sign, at, is_float);
 }
 
 /* `by` is the other operand, a constant. */
@@ -135,6 +148,7 @@ static struct snq_value on_difference(struct snq_run *run, const struct snq_step
     const unsigned width = step->width, top = 8 * width - 1, operation = step->operation;
     const int64_t signed_by = snq_signed(by, width);
     const bool is_negative = mix.factor < 0;
+    mix.is_distance = false;
     const bool keeps_sign = operation == SNQ_SHIFT_SIGNED && mix.factor == -1 && by < top;
     const bool takes_sign =
         (operation == SNQ_SHIFT_SIGNED && by >= top) ||
@@ -171,9 +185,8 @@ static struct snq_value on_exclusive_or(struct snq_run *run, struct snq_step ste
     return as_mix(run, result, mix);
 }
 
-static SNQ_NOINLINE struct snq_value on_two_sides(struct snq_run *run, struct snq_step step,
-                                                  struct snq_value a, struct snq_value b,
-                                                  struct snq_value result)
+struct snq_value snq_mix_sides(struct snq_run *run, struct snq_step step, struct snq_value a,
+                               struct snq_value b, struct snq_value result)
 {
     if (step.operation == SNQ_XOR)
         return as_mix(run, result, (struct snq_mix){SNQ_EXCLUSIVE_OR, step.width, .parts = {a, b}});
@@ -197,11 +210,12 @@ static SNQ_NOINLINE struct snq_value on_two_sides(struct snq_run *run, struct sn
 struct snq_value snq_mix(struct snq_run *run, struct snq_step step, struct snq_value a,
                          struct snq_value b, struct snq_value result)
 {
-    if (a.side != SNQ_BOTH && b.side != SNQ_BOTH)
-        return on_two_sides(run, step, a, b, result);
     const bool is_second = b.side == SNQ_BOTH;
     const struct snq_value other = is_second ? a : b;
     struct snq_mix mix = run->mixes[is_second ? b.step : a.step];
+    if (mix.is_distance && step.operation == SNQ_ADD && step.width == 8 &&
+        snq_cross_over(run, &mix, other, &result))
+        return result;
     if (mix.kind == SNQ_OPAQUE || other.side)
         return snq_opaque(result);
     uint64_t by = snq_settle(run, other, step.width);
@@ -224,6 +238,17 @@ struct snq_value snq_mix(struct snq_run *run, struct snq_step step, struct snq_v
     return value;
 }
 
+/* Of a difference that fits so many bytes. */
+static unsigned relations_within(const struct snq_mix *mix, unsigned bytes, uint64_t constant,
+                                 enum snq_number number, unsigned width)
+{
+    const uint64_t nearest = mix->factor < 0 ? UINT64_MAX : 1;
+    const unsigned ends =
+        snq_relation_of(nearest, constant, number, width) |
+        snq_relation_of(nearest * (snq_width_mask(bytes) / 2), constant, number, width);
+    return ends == SNQ_DIFFERENT ? SNQ_ORDERED : ends;
+}
+
 unsigned snq_relations_of_mix(struct snq_run *run, struct snq_value value, uint64_t constant,
                               enum snq_number number, unsigned width)
 {
@@ -233,9 +258,12 @@ unsigned snq_relations_of_mix(struct snq_run *run, struct snq_value value, uint6
         return snq_relation_of((uint64_t)mix->factor, 0, SNQ_SIGNED, 8);
     if (mix->kind != SNQ_DIFFERENCE || number == SNQ_FLOAT || !fits(run, mix, width))
         return SNQ_ANY_RELATION;
-    const uint64_t nearest = mix->factor < 0 ? UINT64_MAX : 1;
-    const unsigned ends =
-        snq_relation_of(nearest, constant, number, width) |
-        snq_relation_of(nearest * (snq_width_mask(width) / 2), constant, number, width);
-    return ends == SNQ_DIFFERENT ? SNQ_ORDERED : ends;
+    const unsigned open = relations_within(mix, width, constant, number, width);
+    /* C++ clamps the difference of two lengths to an int. Guards can keep them well within that. */
+    const unsigned if_small = relations_within(mix, SMALL_WIDTH, constant, number, width);
+    const bool is_of_key =
+        mix->meeting == SNQ_SLOTS || snq_is_key_meeting(run, &run->meetings[mix->meeting - 1]);
+    return width > SMALL_WIDTH && if_small != open && !is_of_key && fits(run, mix, SMALL_WIDTH)
+               ? if_small
+               : open;
 }

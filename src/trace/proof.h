@@ -35,6 +35,14 @@ struct snq_recipe {
     uint8_t key_at, length_at; /* among the replay's results, or SNQ_CONSTANT if there is none */
 };
 
+/* How a loop gets from a byte to the weight by which it compares that. */
+struct snq_weighing {
+    struct snq_recipe recipe;
+    uint8_t bits;
+    bool is_signed;
+    bool end_is_least, end_weighs_zero; /* the proof relies on these, of the terminator */
+};
+
 /* The watched words follow it, and then the steps. */
 struct snq_proof {
     struct snq_archived archived;
@@ -45,6 +53,7 @@ struct snq_proof {
      * witness and a second element of the main class. Without guards on elements it needs none.
      */
     struct snq_recipe preamble, recipes[SNQ_MAX_CLASSES];
+    struct snq_weighing weighing;
     bool needs_elements, has_ranks;
     bool needs_only_code; /* and perhaps plain modes, to be used directly */
 };

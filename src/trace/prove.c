@@ -3,6 +3,7 @@
  * two elements can, for every pair of classes, and each way must end in the answer that the key
  * predicts.
  */
+#include "trace/loop.h"
 #include "trace/prover.h"
 
 /* What the ways through the comparator end in. */
@@ -95,7 +96,9 @@ static bool excuse_tie(struct snq_prover *prover, struct snq_member *on_trial,
 {
     const struct snq_run *run = &prover->run;
     const unsigned side = run->classes[0] != &prover->members->class;
-    for (size_t i = 0; i < SNQ_MAX_EVIDENCE && !tied->lengths; i++) {
+    if (tied->lengths || tied->keys[side] == prover->hypothesis.loop.text)
+        return false;
+    for (size_t i = 0; i < SNQ_MAX_EVIDENCE; i++) {
         if (prover->tied_keys[i] && prover->tied_keys[i] != tied->keys[side])
             continue;
         prover->tied_keys[i] = tied->keys[side];
@@ -113,11 +116,28 @@ static uint32_t next_script(uint32_t script, unsigned forks)
     return open ? (script | 1U << (open - 1)) & ((1U << open) - 1) : 0;
 }
 
+/* A loop's text is safe to read only if the loop is known to go on for as long as two agree. */
+static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations, unsigned ending)
+{
+    const struct snq_run *run = &prover->run;
+    struct snq_loop *loop = &prover->hypothesis.loop;
+    if (run->turn.has_closed) {
+        loop->has_closed = true;
+        return false;
+    }
+    const bool stops_early = run->turn.goes_on && run->classes[0]->key && run->classes[1]->key;
+    loop->has_failed |=
+        !run->has_refined && (relations & SNQ_DIFFERENT) && (stops_early || (ending & UNKNOWN));
+    return true;
+}
+
 static SNQ_NOINLINE void count_way(struct snq_prover *prover, struct snq_member *on_trial,
                                    struct snq_tally_of_ways *tally, unsigned ending)
 {
     const struct snq_meeting *tied;
     const unsigned relations = snq_key_relations(&prover->run, &tied);
+    if (prover->run.turn.count > 0 && !is_way_out_of_loop(prover, relations, ending))
+        return;
     tally->if_less |= (uint8_t)(relations & SNQ_LESS ? ending : 0);
     tally->if_equal |= (uint8_t)(relations & SNQ_EQUAL ? ending : 0);
     tally->if_greater |= (uint8_t)(relations & SNQ_GREATER ? ending : 0);
@@ -145,7 +165,7 @@ static void explore(struct snq_prover *prover, struct snq_member *first, struct 
         script = run->has_refined ? 0 : next_script(script, run->forks);
         if (run->has_refined && run->on_trial == run->classes[1])
             run->on_trial->fixed = 0;
-    } while (script || run->has_refined);
+    } while ((script || run->has_refined) && !prover->hypothesis.loop.has_failed);
 }
 
 static bool has_unsafe_guard(const struct snq_graph *graph, const struct snq_class *class)
@@ -275,20 +295,26 @@ static void add_member(struct snq_prover *prover, struct snq_member *member)
 }
 
 /* Returns what the code says of the main class, if the lead is its key. */
-static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_lead *key, bool pins)
+static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_lead *key, bool pins,
+                                  const struct snq_loop *loop)
 {
     struct snq_member *const main = prover->members;
     struct snq_hypothesis *hypothesis = prover->run.hypothesis = &prover->hypothesis;
     struct snq_trace_summary *summary = &prover->proof.finding.summary;
-    *hypothesis = (struct snq_hypothesis){
-        prover->leads, key,  hypothesis->lead_count,
-        &main->class,  pins, .conditions = {UINT64_MAX, .max_bytes = UINT64_MAX}};
+    *hypothesis = (struct snq_hypothesis){prover->leads,
+                                          key,
+                                          hypothesis->lead_count,
+                                          &main->class,
+                                          loop ? *loop : (struct snq_loop){0},
+                                          pins,
+                                          .conditions = {UINT64_MAX, .max_bytes = UINT64_MAX}};
     *summary = (struct snq_trace_summary){0};
     memset(prover->tied_keys, 0, sizeof prover->tied_keys);
     prover->watch.count = prover->doubts = prover->ties = 0;
     main->class.key = key ? key->key : SNQ_CONSTANT;
     struct snq_tally_of_ways *tallies = prover->tallies;
     try_member(prover, main);
+    prover->had_guards |= !has_guards_of(&prover->graph, NULL, &main->class);
     const bool rises = fits_direction(tallies, false), falls = fits_direction(tallies, true);
     /* Without a key, a way that swaps does so in either order of the two. Then all must. */
     const bool swaps_some =
@@ -306,16 +332,40 @@ static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_le
     return SNQ_LIKELY;
 }
 
+/* Some loops give the terminator a weight like any byte's. Others put it first, whatever it weighs.
+ */
+static SNQ_NOINLINE bool proves_loop(struct snq_prover *prover, const struct snq_lead *lead)
+{
+    struct snq_loop *tried = &prover->loop;
+    const struct snq_loop *found = &prover->hypothesis.loop;
+    if (!snq_suggests_loop(&prover->run, lead->key, tried))
+        return false;
+    prover->loop_lead = (struct snq_lead){.key = tried->text, .differs = true, .is_ordered = true};
+    for (int end_is_least = 0; end_is_least < 2; end_is_least++) {
+        tried->end_is_least = end_is_least;
+        const enum snq_certainty certainty = try_key(prover, &prover->loop_lead, false, tried);
+        if (found->has_failed || !found->has_closed || !found->is_ordered)
+            return false;
+        if (certainty == SNQ_LIKELY)
+            return true;
+    }
+    return false;
+}
+
 static enum snq_certainty find_key(struct snq_prover *prover)
 {
     enum snq_certainty verdict = SNQ_UNTRACED;
+    prover->loop = (struct snq_loop){0};
+    prover->had_guards = false;
     for (int pins = 0; pins < 2; pins++) {
         for (size_t i = 0; i <= prover->hypothesis.lead_count; i++) {
             const struct snq_lead *lead =
                 i < prover->hypothesis.lead_count ? &prover->leads[i] : NULL;
+            if (lead && !pins && proves_loop(prover, lead))
+                return SNQ_LIKELY;
             if (lead ? !lead->differs || !lead->is_ordered : !pins && verdict != SNQ_UNTRACED)
                 continue;
-            const enum snq_certainty found = try_key(prover, lead, pins);
+            const enum snq_certainty found = try_key(prover, lead, pins, NULL);
             /* What is left once the keys have failed may be ranks, but not a mere group of ties. */
             if (found == SNQ_LIKELY && (lead || !verdict || prover->hypothesis.has_pinned))
                 return found;
@@ -377,6 +427,8 @@ void snq_prove(struct snq_prover *prover)
     enum snq_certainty certainty = find_key(prover);
     if (certainty == SNQ_LIKELY)
         add_members(prover);
+    if (certainty == SNQ_LIKELY && prover->hypothesis.loop.has_failed)
+        certainty = SNQ_UNFOLLOWED;
     /* A cache's hits would pass for contradictions. A key in the element can still be guessed. */
     if (snq_shows_cache(&prover->graph) && !prover->graph.reads[prover->members->class.key])
         certainty = SNQ_UNFOLLOWED;

@@ -12,6 +12,8 @@
     X(SNQ_ADD) X(SNQ_SUBTRACT) X(SNQ_MULTIPLY) X(SNQ_AND) X(SNQ_OR) X(SNQ_XOR)                     \
     /* By up to 63 bits. */                                                                        \
     X(SNQ_SHIFT_LEFT) X(SNQ_SHIFT_RIGHT) X(SNQ_SHIFT_SIGNED) X(SNQ_ROTATE_LEFT)                    \
+    /* The high half of a product, and quotients. They read their operands as `number`. */         \
+    X(SNQ_MULTIPLY_HIGH) X(SNQ_DIVIDE) X(SNQ_REMAINDER)                                            \
     X(SNQ_SWAP_BYTES)                                                                              \
     /* Two signed keys in turn that order a long double: `left` has 8 of its bytes, `right` 2. */  \
     X(SNQ_EXTENDED_HIGH) X(SNQ_EXTENDED_LOW)                                                       \
@@ -32,9 +34,11 @@ enum snq_operation {
     SNQ_GUARD,      /* the two, read as `number`, must stand in one of the relations in `detail` */
     SNQ_CALL,       /* function `detail` of library.h, on `left`, `right` and `length` */
     SNQ_OF_WITNESS, /* what `left` is for the witness, an element that has passed all guards */
+    SNQ_BYTE,       /* that a loop reads in its present turn: see loop.h */
+    SNQ_TURNS,      /* that it has taken since its state was widened */
     /* These two only mark `left` as a possible key, and are not replayed. */
     SNQ_NUMBER_KEY, /* of `detail` bits; `number` says only whether it is a float */
-    SNQ_TEXT_KEY,   /* for function `detail`, as far as `length` or else the constant */
+    SNQ_TEXT_KEY,   /* for function `detail` or a loop, as far as `length` or else the constant */
     SNQ_EACH_ARITHMETIC(SNQ_ENUMERATOR)
 };
 

@@ -89,9 +89,8 @@ static bool note_store(struct snq_replay *replay, uint64_t address)
     return true;
 }
 
-/* Any step that yields a value, but for those that tell the lanes apart. */
-static SNQ_NOINLINE uint64_t result_of(const struct snq_replay *replay, const struct snq_step *step,
-                                       uint64_t left, uint64_t right, uint64_t length)
+SNQ_NOINLINE uint64_t snq_result_of(const struct snq_replay *replay, const struct snq_step *step,
+                                    uint64_t left, uint64_t right, uint64_t length)
 {
     switch (step->operation) {
     case SNQ_CONTEXT:
@@ -126,7 +125,7 @@ bool snq_replay_facts(struct snq_replay *replay, uint64_t *yielded)
                 return false;
         } else {
             results[step->result] =
-                result_of(replay, step, left, right, results[snq_length_operand(step)]);
+                snq_result_of(replay, step, left, right, results[snq_length_operand(step)]);
         }
     }
     *yielded = recipe->key_at ? results[recipe->key_at] : 0;
@@ -200,8 +199,8 @@ static void take_step(struct snq_replay *replay, struct snq_lanes *lanes,
             load(lanes, step);
         else
             spread(lanes, step->result,
-                   result_of(replay, step, step->left ? snq_results_at(lanes, step->left)[0] : 0, 0,
-                             0));
+                   snq_result_of(replay, step,
+                                 step->left ? snq_results_at(lanes, step->left)[0] : 0, 0, 0));
         break;
     case SNQ_STORE:
         if (!note_store(replay,
@@ -228,7 +227,7 @@ static void take_step(struct snq_replay *replay, struct snq_lanes *lanes,
         break;
         SNQ_EACH_ARITHMETIC(COMPUTE)
     default:
-        spread(lanes, step->result, result_of(replay, step, 0, 0, 0));
+        spread(lanes, step->result, snq_result_of(replay, step, 0, 0, 0));
     }
     lanes->places_used = (unsigned)snq_max(lanes->places_used, step->result + 1U);
 }

@@ -36,6 +36,10 @@ struct snq_replay {
     size_t written_count;
 };
 
+/* Any step that yields a value, but for those that tell the lanes apart. */
+uint64_t snq_result_of(const struct snq_replay *replay, const struct snq_step *step, uint64_t left,
+                       uint64_t right, uint64_t length);
+
 /* For a preamble that needs no elements. Returns whether its facts hold, and what it yields. */
 bool snq_replay_facts(struct snq_replay *replay, uint64_t *yielded);
 

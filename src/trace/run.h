@@ -32,13 +32,16 @@ typedef uint64_t snq_reads;
 
 enum { SNQ_MAX_STEPS = 255 };
 
+enum { SNQ_OF_BYTE = 1, SNQ_OF_TURNS = 2 };
+
 /* All steps that the runs of one trace have taken, each after its operands. */
 struct snq_graph {
     struct snq_step steps[SNQ_MAX_STEPS]; /* entry 0 stands for SNQ_CONSTANT */
     snq_reads reads[SNQ_MAX_STEPS];       /* that each needs, its own included */
     snq_reads own_read[SNQ_MAX_STEPS];
-    bool varies[SNQ_MAX_STEPS]; /* with the element */
-    bool marks[SNQ_MAX_STEPS];  /* for snq_follows_from, which has no stack for them */
+    bool varies[SNQ_MAX_STEPS];     /* with the element */
+    uint8_t in_loop[SNQ_MAX_STEPS]; /* whether it depends on SNQ_BYTE, and on SNQ_TURNS */
+    bool marks[SNQ_MAX_STEPS];      /* for snq_follows_from, which has no stack for them */
     uint8_t count, read_count;
 };
 
@@ -56,10 +59,11 @@ struct snq_class {
 
 /* A place where a value of one element is compared with one of the other. */
 struct snq_meeting {
-    uint8_t keys[2];      /* each element's SNQ_NUMBER_KEY or SNQ_TEXT_KEY */
-    uint8_t relations[2]; /* of the first to the second that are still open: signed and unsigned */
-    uint8_t lengths;      /* for text, the meeting that chose the shorter length; from 1 */
-    uint8_t number;       /* by which the code has asked for their order */
+    uint8_t keys[2];       /* each element's SNQ_NUMBER_KEY or SNQ_TEXT_KEY */
+    uint8_t relations[2];  /* of the first to the second that are still open: signed and unsigned */
+    uint8_t as_lengths[2]; /* the same keys, as narrow as each is beside one of its own class */
+    uint8_t lengths;       /* for text, the meeting that chose the shorter length; from 1 */
+    uint8_t number;        /* by which the code has asked for their order */
     bool is_ordered;
     bool is_given;    /* guards hold all elements to a tie here */
     bool has_no_sign; /* guards keep the highest bit clear, so signed and unsigned orders agree */
@@ -74,11 +78,22 @@ struct snq_lead {
 
 enum { SNQ_MAX_LEADS = 24 };
 
+/* A loop over the bytes from `base + offset` on: see loop.h. */
+struct snq_loop {
+    uint64_t offset;
+    uint8_t base, text; /* steps; the second is a SNQ_TEXT_KEY, or 0 if there is no loop */
+    bool end_is_least;  /* the code need not ask for the terminator's weight */
+    /* The runs set the rest. */
+    uint8_t weight, number; /* the SNQ_NUMBER_KEY by which it compares bytes */
+    bool is_ordered, end_weighs_zero, has_closed, has_failed;
+};
+
 /* What symbolic runs set out to prove, and what they find that it takes. */
 struct snq_hypothesis {
     const struct snq_lead *leads, *key; /* the key is null if there is none */
     size_t lead_count;
     const struct snq_class *main_class;
+    struct snq_loop loop;
     bool pins; /* a value that is only tested for equality gets a class for each of its values */
     /* The runs set the rest. */
     bool has_pinned;
@@ -91,7 +106,8 @@ struct snq_mix {
     uint8_t width;
     uint8_t meeting; /* a difference is `factor` times the distance between its keys, or slots */
     int64_t factor;
-    struct snq_value parts[2]; /* of an exclusive or */
+    struct snq_value parts[2]; /* of an exclusive or, or of a distance */
+    bool is_distance;          /* it is just the first part minus the second, in 64 bits */
 };
 
 /* What the comparator has stored. Real memory is never written to. */
@@ -106,6 +122,21 @@ enum { SNQ_MAX_MEETINGS = 16, SNQ_MAX_MIXES = 32, SNQ_MAX_STORES = 64, SNQ_MAX_F
 /* The comparator gets a pretended stack, at addresses that no real memory has. */
 #define SNQ_STACK_TOP UINT64_C(0x5afe57ac00000000)
 enum { SNQ_PRETENDED_STACK = 4096 };
+
+/* How far a run has got in the hypothesis's loop. */
+struct snq_turn {
+    uint8_t count, meeting; /* of the weights */
+    bool goes_on, ends[2];
+    bool is_widened, has_closed;
+};
+
+/* The registers and stores as the last turn started. */
+struct snq_saved_state {
+    struct snq_value values[SNQ_MAX_STORES + 32];
+    uint64_t places[SNQ_MAX_STORES + 32], instruction;
+    size_t count;
+    bool has_effect;
+};
 
 struct snq_run {
     /* These outlast the run. */
@@ -134,6 +165,8 @@ struct snq_run {
     uint8_t loaded[SNQ_MAX_STEPS]; /* the sides for which each step has been loaded */
     uint64_t instruction, effect_at;
     struct snq_code code;
+    struct snq_turn turn;
+    struct snq_saved_state saved;
 };
 
 #define SNQ_UNKNOWN ((struct snq_value){0})
@@ -159,6 +192,11 @@ SNQ_INLINE void snq_note_effect(struct snq_run *run)
 {
     run->has_effect = true;
     run->effect_at = run->instruction;
+}
+
+SNQ_INLINE bool snq_is_in_loop_trial(const struct snq_run *run)
+{
+    return run->hypothesis && run->hypothesis->loop.text;
 }
 
 /* graph.c */
@@ -242,6 +280,12 @@ uint8_t snq_add_meeting(struct snq_run *run, struct snq_value left, struct snq_v
 /* Whether the first element stands in one of the relations to the second. A run may fork here. */
 bool snq_relates(struct snq_run *run, unsigned meeting, enum snq_number number, unsigned relations);
 
+/* Returns the way that the run's script takes next: false at first. */
+bool snq_fork(struct snq_run *run);
+
+/* Has guards keep the highest bit of both values clear, if the examples allow that. */
+bool snq_rule_out_sign(struct snq_run *run, struct snq_meeting *meeting);
+
 bool snq_is_key_meeting(const struct snq_run *run, const struct snq_meeting *meeting);
 
 /*
@@ -256,15 +300,17 @@ SNQ_INLINE bool snq_is_past_tie(const struct snq_run *run)
     return run->hypothesis && snq_key_relations(run, &(const struct snq_meeting *){0}) == SNQ_EQUAL;
 }
 
-/* calls.c. A function of library.h, on its first three arguments. */
+/* calls.c. A function of library.h, on its first three arguments. It changes those. */
 struct snq_value snq_call_known(struct snq_run *run, enum snq_function function,
-                                const struct snq_value *arguments);
+                                struct snq_value *arguments);
 
 /* mixes.c */
 
 struct snq_value snq_opaque(struct snq_value value);
 
-/* snq_compute for operands that depend on both elements. `result` has its bits. */
+/* snq_compute for an operand of each element, and for one that is a mix. `result` has its bits. */
+struct snq_value snq_mix_sides(struct snq_run *run, struct snq_step step, struct snq_value a,
+                               struct snq_value b, struct snq_value result);
 struct snq_value snq_mix(struct snq_run *run, struct snq_step step, struct snq_value a,
                          struct snq_value b, struct snq_value result);
 
@@ -282,6 +328,8 @@ struct snq_condition {
     struct snq_comparison of;
     uint8_t number, relations;
 };
+
+bool snq_tests_for_zero(const struct snq_condition *condition);
 
 /* The rest of the run holds only for elements that get the same answer. */
 bool snq_decide(struct snq_run *run, const struct snq_condition *condition);

@@ -51,12 +51,13 @@ static const char *element_at(const struct snq_subset *elements, size_t position
 static void start_examples(struct snq_examples *examples, const struct snq_subset *elements,
                            unsigned start)
 {
-    const size_t first = (elements->n - 1) * start / MAX_STARTS, rest = elements->n - 1 - first;
+    const size_t first = (elements->n - 1) * start / MAX_STARTS,
+                 last = snq_max(elements->n - 1 - snq_min(start, elements->n - 1), first + 1),
+                 rest = last - first;
     examples->at[0] = element_at(elements, first);
     examples->count = 2;
     for (size_t i = 0; i < snq_min(rest, MAX_PARTNERS); i++) {
-        examples->at[1] =
-            element_at(elements, elements->n - 1 - rest * i / snq_min(rest, MAX_PARTNERS));
+        examples->at[1] = element_at(elements, last - rest * i / snq_min(rest, MAX_PARTNERS));
         if (snq_ask(&elements->call->comparator, examples->at[0], examples->at[1]) != 0)
             break;
     }
@@ -111,6 +112,15 @@ static bool is_keyless(const struct snq_finding *finding)
            !finding->summary.text_order;
 }
 
+/* Examples that merely tie, or that skip the key as an empty text may, say nothing about other
+ * elements. */
+static bool blames_examples(const struct snq_prover *prover)
+{
+    const struct snq_finding *finding = &prover->proof.finding;
+    return finding->certainty == SNQ_NO_ORDER ? prover->had_guards
+                                              : is_keyless(finding) && finding->has_guards;
+}
+
 static SNQ_NOINLINE struct snq_prover *claim_for_first_examples(const struct snq_call *call)
 {
     struct snq_examples examples;
@@ -127,8 +137,7 @@ bool snq_trace_ahead(const struct snq_call *call)
     const struct snq_finding *finding = &prover->proof.finding;
     if (is_keyless(finding) && finding->ties == SNQ_TIES_NEED_MORE && !prover->proof.has_ranks)
         snq_compose_failure(prover, finding->fallback);
-    /* Examples that merely tie say nothing about later arrays. */
-    const bool is_kept = !(is_keyless(finding) && finding->has_guards) && remember(prover, 0);
+    const bool is_kept = !blames_examples(prover) && remember(prover, 0);
     snq_spend_on_trace(call, (size_t)prover->run.instructions * COMPARISONS_PER_INSTRUCTION *
                                  (is_kept ? 1 : FAILURE_FACTOR));
     release_prover(prover);
@@ -154,8 +163,7 @@ static enum snq_certainty prove_and_fetch(struct search *search, struct snq_prov
     search->fetch->misfit = NULL;
     const bool has_budget = search->instructions < allowed;
     const bool may_restart = has_budget && search->start + 1 < MAX_STARTS;
-    if (may_restart && is_keyless(finding) && request->level == 0 &&
-        prover->proof.finding.has_guards)
+    if (may_restart && request->level == 0 && blames_examples(prover))
         return SNQ_UNTRACED;
     enum snq_certainty certainty = finding->certainty < SNQ_LIKELY
                                        ? finding->certainty

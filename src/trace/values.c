@@ -7,6 +7,7 @@
 void snq_start_run(struct snq_run *run, uint32_t script)
 {
     run->script = script;
+    run->turn = (struct snq_turn){0};
     run->forks = run->meeting_count = run->store_count = run->obstacle = 0;
     run->mixes[1] = (struct snq_mix){.kind = SNQ_OPAQUE, .width = 8};
     run->mix_count = 2;
@@ -30,7 +31,8 @@ static bool works_bytewise(enum snq_operation operation)
 
 static bool commutes(enum snq_operation operation)
 {
-    return operation >= SNQ_ADD && operation <= SNQ_XOR && operation != SNQ_SUBTRACT;
+    return (operation >= SNQ_ADD && operation <= SNQ_XOR && operation != SNQ_SUBTRACT) ||
+           operation == SNQ_MULTIPLY_HIGH;
 }
 
 /* Whether a constant leaves no say to the other operand's bytes from `known` up. */
@@ -74,7 +76,8 @@ static uint8_t step_for_address(struct snq_run *run, struct snq_value a, struct 
         a = b;
         b = first;
     }
-    if (!b.step || (!b.side && snq_step_at(run, a.step)->operation == SNQ_ELEMENT))
+    if (!b.step || (!b.side && !run->graph->in_loop[b.step] &&
+                    snq_step_at(run, a.step)->operation == SNQ_ELEMENT))
         offset += snq_settle(run, b, 8);
     else
         a.step = step_for(run, sum, a, b);
@@ -111,7 +114,8 @@ struct snq_value snq_compute(struct snq_run *run, struct snq_step step, struct s
     if ((!a.step && !b.step) || cancels(&step, a, b))
         return (struct snq_value){.bits = result.bits, .known = known};
     if (result.side == SNQ_BOTH)
-        return snq_mix(run, step, a, b, result);
+        return (a.side == SNQ_BOTH || b.side == SNQ_BOTH ? snq_mix : snq_mix_sides)(run, step, a, b,
+                                                                                    result);
     if (step.operation == SNQ_SUBTRACT && !b.step) {
         step.operation = SNQ_ADD;
         b.bits = -b.bits;

@@ -15,10 +15,13 @@ BARE = {"i8": "int8_t", "u8": "uint8_t", "i16": "int16_t", "u16": "uint16_t", "i
         "u32": "uint32_t", "i64": "int64_t", "u64": "uint64_t", "f32": "float", "f64": "double",
         "f80": "long double"}
 NARROW = ["{0}->i8", "{0}->u8", "{0}->i16", "{0}->u16", "{0}->i32", "{0}->bits", "{0}->kind",
-          "({0}->i32 & 0xffff0)", "({0}->i32 >> 7)", "abs({0}->i32)", "{0}->next->i32"]
+          "({0}->i32 & 0xffff0)", "({0}->i32 >> 7)", "abs({0}->i32)", "{0}->next->i32",
+          "({0}->i32 / divisor)", "({0}->i16 % divisor)"]
 WIDE = ["{0}->u32", "{0}->i64", "{0}->u64", "{0}->f32", "{0}->f64", "{0}->f80",
         "({0}->u64 >> 20 & 0xffffff)", "{0}->next->next->f64", "({0}->u64 + {0}->next->u64)",
-        "strlen({0}->name)", "__builtin_bswap64({0}->u64)", "({0}->f64 * 2)"]
+        "strlen({0}->name)", "__builtin_bswap64({0}->u64)", "({0}->f64 * 2)",
+        "({0}->i32 % 1000)", "({0}->u64 / 1000)", "({0}->i64 / 7)", "({0}->u64 % (unsigned)divisor)",
+        'strcspn({0}->name, "bcd")', "strtol({0}->name, 0, 36)"]
 ORDERED = ["r = ({x} > {y}) - ({x} < {y});", "r = {x} < {y} ? -1 : {x} > {y};",
            "if ({x} < {y}) return -1; if ({x} > {y}) return 1;",
            "if ({x} != {y}) return {x} < {y} ? -1 : 1;",
@@ -46,21 +49,38 @@ TEXT = [
     " else r = strcmp({a}->maybe_name, {b}->maybe_name);",
     'r = strcmp({a}->maybe_name ? {a}->maybe_name : "", {b}->maybe_name ? {b}->maybe_name : "");',
     "r = {a}->name == {b}->name ? 0 : strcmp({a}->name, {b}->name);",
+    "r = strverscmp({a}->name, {b}->name);",
+    "r = strcmp(after_slash({a}->name), after_slash({b}->name));",
     "if ({a}->flag != {b}->flag) return {a}->flag ? -1 : 1; r = strcmp({a}->name, {b}->name);",
 ]
+# A loop gets two texts, s and t. W is the weight of a byte.
+LOOPS = [
+    "while (*s && W(*s) == W(*t)) s++, t++; r = W(*s) - W(*t);",
+    "for (; W(*s) == W(*t); s++, t++) if (!*s) break; r = W(*s) < W(*t) ? -1 : W(*s) > W(*t);",
+    "int c, d; do c = W(*s), d = W(*t), s++, t++; while (c && c == d); r = c - d;",
+    "int i = 0; while (s[i] && t[i] && W(s[i]) == W(t[i])) i++; r = W(s[i]) - W(t[i]);",
+    "for (size_t i = 0; !(r = W(s[i]) - W(t[i])) && s[i]; i++);",
+]
+ENDS_FIRST = ("for (; *s && *t; s++, t++) if (W(*s) != W(*t)) return W(*s) - W(*t);"
+              " r = *s ? 1 : *t ? -1 : 0;")
+WEIGHTS = [r"(unsigned char)\1", r"tolower((unsigned char)\1)", r"weights[(unsigned char)\1]"]
 # Each changes one thing, where its pattern is found. None makes a load unsafe.
 OPERAND = r"\b(?:[pq]->(?:[iuf]\d+|bits|kind)|[xy])\b"
 SLIPS = [
     (r" < (?!.*\? [pq]->length)", [" <= ", " > ", " != "]), (r" > ", [" >= ", " < ", " == "]),
-    (r" != (?!.*memcmp)| == (?!.*strcmp)", [" < ", " >= "]), (r"\) - \(", [") + (", ") | ("]),
+    (r" != (?!.*(?:memcmp|[st]\b))| == (?!d\b|.*(?:strcmp|[st]\b))", [" < ", " >= "]), (r"\) - \(", [") + (", ") | ("]),
     (r"-1\b", ["0", "1", "-256", "(-2147483647 - 1)"]), (r"(?<=[?:n] )1\b", ["0", "-1", "65536"]),
-    (OPERAND + r"(?! [&>]>? |\))", ["(unsigned)(int64_t){0}", "(short)(int64_t){0}", "(float){0}",
+    (OPERAND + r"(?! [&>%]>? |\))", ["(unsigned)(int64_t){0}", "(short)(int64_t){0}", "(float){0}",
                                     "({0} + 1)", "({0} * 2)", "-{0}"]),
     (r"\bp(?=->[iuf]\d)", ["q"]), (r"\bq(?=->[iuf]\d)", ["p"]),
     (r"(?<=>)i32", ["u32", "i16"]), (r"(?<=>)f64", ["f32"]), (r"(?<=>)u8", ["i8"]),
     (r"return r;$", ["return (char)r;", "return (short)r;", "return r * 4;", "return r >> 1;",
                      "return r + 1;", "return r - 1;", "return r & 1;", "return !r;",
                      "if (!r) effects |= 1; return r;", "effects |= 2; return r;"]),
+    (r"(?<=c == d\); r = )c - d", ["c - d + (c == 'a')", "(char)(c - d)", "c > d"]),
+    (r"(?<=while \()\*s(?= &&)", ["*s > 'b'", "(*s & 127)", "s - p->name < 5 && *s"]),
+    (r"(?<=while \()s\[i\]", ["i < 6 && s[i]", "i != 31 && s[i]", "s[i] != '/' && s[i]"]),
+    (r"s\+\+, t\+\+(?=;)", ["s += 1 + (*s && s[1]), t += 1 + (*t && t[1])", "s++, t++, effects |= s[-1] == 'A'"]),
     (r"\b300\b", ["strlen(p->name)", "strlen(q->name)", "1"]),
     (r"\(int\)\((\w)->length - (\w)->length\)", ["0", "-({0})"]),
     (r"^", ["if (KEY(p) == 500) return -1;", "if (KEY(q) == 500) return 1;",
@@ -72,6 +92,11 @@ SLIPS = [
 
 def comparison(random, is_last, bare=None):
     a, b = random.choice(["pq", "qp"])
+    if not bare and is_last and random.random() < 0.2:
+        loop = random.choice([*LOOPS, ENDS_FIRST])
+        weight = random.choice(WEIGHTS + [r"\1"] * (loop != ENDS_FIRST))
+        loop = re.sub(r"W\((\*[st]|[st]\[i\])\)", weight, loop)
+        return f"{{ const char *s = {a}->name, *t = {b}->name; {loop} }}"
     if not bare and random.random() < 0.4:
         return random.choice(TEXT).format(a=a, b=b)
     key = f"{{0}}->{bare}" if bare else random.choice(NARROW + WIDE)
@@ -118,7 +143,8 @@ static int compare{number}(const void *a, const void *b, void *arg)
 def source(seed, count):
     """That many sound comparators, and as many near misses."""
     random = Random(seed)
-    lines = [f"#include <{name}.h>" for name in ["item", "stdlib", "string", "strings"]]
+    lines = ["#define _GNU_SOURCE"]
+    lines += [f"#include <{name}.h>" for name in ["item", "ctype", "stdlib", "string", "strings"]]
     codes, entries = zip(*(comparator(random, i, i >= count) for i in range(2 * count)))
     return "\n".join([*lines, *codes, "const struct generated generated[] = {", *entries,
                       "{0}};\n"])

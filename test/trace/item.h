@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 struct item {
     int8_t i8;
@@ -39,8 +40,16 @@ enum access {
 };
 
 extern struct item *table;
-extern int direction;    /* 1 or -1 */
+extern int direction; /* 1 or -1 */
+extern int divisor;
+extern unsigned char weights[256];
 extern unsigned effects; /* some near misses set its bits */
+
+static inline const char *after_slash(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
 
 struct generated {
     const char *description;

@@ -20,7 +20,8 @@
 enum { N = 700, PAGE = 4096, GUARDED = 64 };
 
 struct item *table;
-int direction = 1;
+int direction = 1, divisor = 3;
+unsigned char weights[256];
 unsigned effects;
 static uint64_t rng = 1;
 
@@ -116,7 +117,8 @@ static void make_untidy(size_t one_in, bool has_nans)
         item->f80 = sign * ONE_OF(long double, 0, 0, nan, INFINITY, LDBL_TRUE_MIN, 500, 1,
                                   1 + LDBL_EPSILON);
         item->flag = ONE_OF(int, 0, 1, 1, 2);
-        item->name = ONE_OF(const char *, item->name, "", "a", "A", "ab", "\xff", table->name);
+        item->name = ONE_OF(const char *, item->name, "", "a", "A", "ab", "\xff", "a10", "a9",
+                            "a09", table->name);
         item->length = ONE_OF(size_t, item->length, item->length / 2, 0);
     }
 }
@@ -232,6 +234,8 @@ int main(void)
     setlocale(LC_ALL, "");
     setvbuf(stdout, NULL, _IOLBF, 0);
     table = calloc(N, sizeof *table);
+    for (int byte = 1; byte < 256; byte++)
+        weights[byte] = (unsigned char)(byte < 'a' ? byte : byte - 32);
     for (size_t i = 0; i < count; i++) {
         fill(patterns[i], i % 2 ? 30 : 0);
         for (const struct generated *g = generated; g->description; g++)
@@ -242,6 +246,8 @@ int main(void)
             forget_plans();
         fill(patterns[i % count], i % 3 == 1 ? 30 : 0);
         direction = i % 4 == 3 ? -1 : 1;
+        divisor = 2 + (int)i % 3;
+        weights['b'] = (unsigned char)('A' + i);
         if (i > 0)
             make_untidy((size_t[]){300, 20, 2}[i % 3], i % 2);
         sort_under_remembered_plans(i > 0 ? "untidy" : "tidy");

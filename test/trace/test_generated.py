@@ -26,7 +26,7 @@ class Generated(unittest.TestCase):
         subprocess.run(["localedef", "-i", "en_US", "-f", "UTF-8", folder / "en_US.UTF-8"],
                        capture_output=True, check=False)  # without it, the locale stays C
         compilers = filter(shutil.which, ["gcc", "clang"])
-        builds = itertools.product(compilers, ["-O0", "-O2", "-Os"], HARDENINGS)
+        builds = itertools.product(compilers, ["-O0", "-O2", "-O3", "-Os"], HARDENINGS)
         for seed, (compiler, level, hardening) in enumerate(builds):
             with self.subTest(compiler=compiler, level=level, hardening=hardening[0]):
                 subprocess.run([compiler, level, *hardening, f"-I{HERE}", "-xc", "-", "-xnone",
@@ -42,8 +42,8 @@ class Generated(unittest.TestCase):
                 self.assertEqual(counts["wrong"] + counts["deep"], 0, done.stdout)
                 # Of over 20,000 sorts. Only near misses that no trace can follow are to blame.
                 self.assertLess(counts["unverified"], 30, done.stdout)
-                # Clang turns some subtractions into additions, and a few ties outlast the budget.
-                self.assertLess(counts["unproved"] + counts["untraced"], COUNT * INPUTS * 0.02,
+                # Compilers rearrange some differences of remainders, and a few ties outlast the budget.
+                self.assertLess(counts["unproved"] + counts["untraced"], COUNT * INPUTS * 0.03,
                                 done.stdout)
 
 

@@ -132,6 +132,12 @@ static void append_instruction(struct trial *trial, uint8_t mnemonic)
     struct x86_instruction instruction;
     const uint8_t *bytes = examples[mnemonic].bytes[random_below(examples[mnemonic].count)];
     snq_x86_decode(bytes, RANDOM_CODE_SIZE, &instruction);
+    if (mnemonic == X86_DIV && random_below(4))
+        pin(trial, X86_RDX, 0);
+    if (mnemonic == X86_IDIV && random_below(4)) { /* after cdq or cqo */
+        native_code()[trial->size++] = instruction.right.width == 8 ? 0x48 : 0x40;
+        native_code()[trial->size++] = 0x99;
+    }
     memcpy(native_code() + trial->size, bytes, instruction.length);
     trial->size += instruction.length;
     const uint64_t middle = (uintptr_t)native_memory() + NATIVE_MEMORY / 2;

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <limits.h>
 #include <math.h>
+#include <signal.h>
 #include <stdio.h>
 #include <strings.h>
 #include <sys/mman.h>
@@ -348,6 +349,35 @@ static void an_element_may_be_the_very_text_that_the_code_names(void **state)
     }
 }
 
+static jmp_buf on_trap;
+
+static void leave_trap(int signal)
+{
+    longjmp(on_trap, 1);
+}
+
+COMPARATOR(by_reciprocal, i32, return ORDER(INT_MIN / x, INT_MIN / y))
+
+static void a_division_that_traps_still_does(void **state)
+{
+    FILL(i32, 1 + random_below(100000));
+    learn(lay_out(by_reciprocal, POINTER, MAX_N), elements);
+    struct sigaction before;
+    sigaction(SIGFPE, &(struct sigaction){.sa_handler = leave_trap, .sa_flags = SA_NODEFER},
+              &before);
+    const size_t blocks = heap.live_blocks;
+    for (volatile int divisor = -1; divisor <= 0 && EXPECTS_TRACES; divisor++) {
+        slots[MAX_N / 3].i32 = divisor;
+        if (!setjmp(on_trap)) {
+            sort_in_place(lay_out(by_reciprocal, POINTER, MAX_N), elements, MAX_N);
+            fail_msg("no trap for %d", divisor);
+        }
+        if (heap.live_blocks > blocks)
+            free(heap.last_block);
+    }
+    sigaction(SIGFPE, &before, NULL);
+}
+
 COMPARATOR(by_bits_unless_equal, f32,
            return x == y ? 0 : ORDER(*(const snq_any32 *)a, *(const snq_any32 *)b))
 COMPARATOR(with_two_mixtures, i32, return (x * y ^ (x | y)) == 77777777 ? -1 : ORDER(x, y))
@@ -370,7 +400,7 @@ static void what_only_seems_an_order_is_not_proved(void **state)
     }
 }
 
-RUN_TESTS(AFRESH(an_index_wraps_round_at_its_own_width),
+RUN_TESTS(AFRESH(a_division_that_traps_still_does), AFRESH(an_index_wraps_round_at_its_own_width),
           AFRESH(an_element_may_be_the_very_text_that_the_code_names),
           AFRESH(what_only_seems_an_order_is_not_proved),
           AFRESH(a_value_that_always_gets_one_answer),

@@ -32,14 +32,16 @@ static void each_known_function_keeps_its_meaning(void **state)
         memcpy(a, samples[i / COUNT(samples)], strlen(samples[i / COUNT(samples)]));
         memcpy(b, samples[i % COUNT(samples)], strlen(samples[i % COUNT(samples)]));
         a[6] = (char)i; /* after the terminator */
-        const int expected[] = {[SNQ_CALL_STRLEN] = (int)strlen(a),
-                                [SNQ_CALL_STRCMP] = strcmp(a, b),
-                                [SNQ_CALL_STRCASECMP] = strcasecmp(a, b),
-                                [SNQ_CALL_STRCOLL] = strcoll(a, b),
-                                [SNQ_CALL_STRNCMP] = strncmp(a, b, i % 8),
-                                [SNQ_CALL_STRNCASECMP] = strncasecmp(a, b, i % 8),
-                                [SNQ_CALL_MEMCMP] = memcmp(a, b, i % 8)};
-        for (enum snq_function function = SNQ_CALL_STRLEN; function < COUNT(expected); function++) {
+        const int expected[] = {[SNQ_CALL_strverscmp] = strverscmp(a, b),
+                                [SNQ_CALL_strlen] = (int)strlen(a),
+                                [SNQ_CALL_strcmp] = strcmp(a, b),
+                                [SNQ_CALL_strcasecmp] = strcasecmp(a, b),
+                                [SNQ_CALL_strcoll] = strcoll(a, b),
+                                [SNQ_CALL_strncmp] = strncmp(a, b, i % 8),
+                                [SNQ_CALL_strncasecmp] = strncasecmp(a, b, i % 8),
+                                [SNQ_CALL_memcmp] = memcmp(a, b, i % 8)};
+        for (enum snq_function function = SNQ_NO_FUNCTION + 1; function < COUNT(expected);
+             function++) {
             const int got = (int)snq_call_function(function, (uintptr_t)a, (uintptr_t)b, i % 8);
             assert_int_equal(ORDER(got, 0), ORDER(expected[function], 0));
         }

@@ -165,12 +165,67 @@ static struct snq_value result_of(struct x86_machine *machine, enum x86_mnemonic
     }
 }
 
+static bool is_equal(struct snq_run *run, struct snq_value value, uint64_t constant, unsigned width)
+{
+    return snq_decide(
+        run, &(struct snq_condition){{value, snq_constant(constant), .width = (uint8_t)width},
+                                     SNQ_UNSIGNED,
+                                     SNQ_EQUAL});
+}
+
+/* Whether rdx only extends rax, and the division cannot trap. */
+static bool divides_safely(struct x86_machine *machine, struct snq_value divisor, unsigned width,
+                           bool is_signed)
+{
+    struct snq_run *run = machine->run;
+    const struct snq_value low = machine->general[X86_RAX],
+                           high = snq_low_bytes(run, machine->general[X86_RDX], width);
+    const struct snq_step *step = snq_step_at(run, high.side == SNQ_BOTH ? 0 : high.step);
+    const bool spreads_sign = step->operation == SNQ_SHIFT_SIGNED && step->width == width &&
+                              step->left == low.step && !step->right &&
+                              step->constant >= 8 * width - 1 && high.side == low.side;
+    const bool extends =
+        is_signed && low.step
+            ? spreads_sign
+            : !high.step &&
+                  high.bits ==
+                      (is_signed && snq_signed(low.bits, width) < 0 ? snq_width_mask(width) : 0);
+    return extends && high.known == 8 && low.known >= width && !is_equal(run, divisor, 0, width) &&
+           !(is_signed && is_equal(run, divisor, UINT64_MAX, width));
+}
+
+static SNQ_NOINLINE void on_two_registers(struct x86_machine *machine, enum x86_mnemonic mnemonic,
+                                          struct snq_value operand, unsigned width)
+{
+    struct snq_run *run = machine->run;
+    const bool divides = mnemonic >= X86_DIV,
+               is_signed = mnemonic == X86_WIDE_IMUL || mnemonic == X86_IDIV;
+    if (divides && !divides_safely(machine, operand, width, is_signed))
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    const struct snq_value left = machine->general[X86_RAX];
+    struct snq_step step = {.operation = divides ? SNQ_REMAINDER : SNQ_MULTIPLY_HIGH,
+                            .width = (uint8_t)width,
+                            .number = is_signed ? SNQ_SIGNED : SNQ_UNSIGNED};
+    machine->general[X86_RDX] = snq_compute(run, step, left, operand);
+    step.operation = SNQ_DIVIDE;
+    machine->general[X86_RAX] =
+        snq_low_bytes(run,
+                      divides ? snq_compute(run, step, left, operand)
+                              : snq_apply(run, SNQ_MULTIPLY, width, left, operand),
+                      width);
+    machine->flags = X86_FLAGS_UNKNOWN;
+}
+
 void snq_x86_arithmetic(struct x86_machine *machine, const struct x86_instruction *instruction)
 {
     const enum x86_mnemonic mnemonic = instruction->mnemonic;
     const unsigned width = instruction->left.width;
     struct snq_value left = snq_x86_read(machine, instruction, instruction->left);
     struct snq_value right = snq_x86_read(machine, instruction, instruction->right);
+    if (mnemonic >= X86_WIDE_MUL) {
+        on_two_registers(machine, mnemonic, right, instruction->right.width);
+        return;
+    }
     const bool is_on_itself = instruction->left.kind == X86_REGISTER &&
                               instruction->right.kind == X86_REGISTER &&
                               instruction->left.number == instruction->right.number;

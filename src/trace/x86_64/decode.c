@@ -89,6 +89,8 @@ static bool group(struct reader *reader, unsigned opcode)
         return shift(reader, opcode, rm);
     if (opcode <= 0xf7 && which == 0)
         return binary(reader, X86_TEST, rm, full_immediate(reader, width));
+    if (opcode <= 0xf7 && which >= 4)
+        return width >= 4 && emit(reader, X86_WIDE_MUL + which - 4, NO_OPERAND, NO_OPERAND, rm);
     if (opcode <= 0xf7)
         return (which == 2 || which == 3) &&
                binary(reader, which == 2 ? X86_NOT : X86_NEG, rm, NO_OPERAND);

@@ -27,6 +27,11 @@ enum x86_mnemonic {
     X86_SAR,
     X86_BT,
     X86_BSWAP,
+    /* On rdx and rax, which are not named. */
+    X86_WIDE_MUL,
+    X86_WIDE_IMUL,
+    X86_DIV,
+    X86_IDIV,
     X86_MOV,
     X86_MOVZX,
     X86_MOVSX,

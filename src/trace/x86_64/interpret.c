@@ -1,4 +1,5 @@
 /* Follows the comparator from its first instruction to its return: moves, the stack and jumps. */
+#include "trace/loop.h"
 #include "trace/x86_64/machine.h"
 
 enum {
@@ -37,7 +38,8 @@ static uint64_t indirect_target(struct x86_machine *machine,
                                 const struct x86_instruction *instruction)
 {
     struct snq_run *run = machine->run;
-    if (snq_is_past_tie(run)) /* the symbol may not be bound until there is a tie */
+    /* The symbol may not be bound until there is a tie. A loop's last turn is like its others. */
+    if (snq_is_past_tie(run) && run->turn.count == 0)
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     const uint64_t target =
         snq_settle(run, snq_x86_read(machine, instruction, instruction->right), 8);
@@ -163,7 +165,7 @@ static SNQ_NOINLINE void call_known(struct x86_machine *machine, enum snq_functi
     if (machine->run->hypothesis && !snq_is_in_libc(machine->next))
         snq_note_effect(machine->run);
     struct snq_value *general = machine->general;
-    const struct snq_value arguments[] = {general[X86_RDI], general[X86_RSI], general[X86_RDX]};
+    struct snq_value arguments[] = {general[X86_RDI], general[X86_RSI], general[X86_RDX]};
     for (size_t i = 0; i < X86_REGISTERS; i++) {
         general[i] = is_saved(i) ? general[i] : SNQ_UNKNOWN;
         machine->xmm[i][0] = machine->xmm[i][1] = SNQ_UNKNOWN;
@@ -171,6 +173,25 @@ static SNQ_NOINLINE void call_known(struct x86_machine *machine, enum snq_functi
     machine->flags = X86_FLAGS_UNKNOWN;
     general[X86_RAX] = snq_call_known(machine->run, function, arguments);
     return_to_caller(machine);
+}
+
+static bool is_byte_in_memory(struct x86_operand operand)
+{
+    return operand.kind == X86_MEMORY && operand.width == 1;
+}
+
+static SNQ_NOINLINE void look_for_turn(struct x86_machine *machine,
+                                       const struct x86_instruction *instruction)
+{
+    if (!(is_byte_in_memory(instruction->left) || is_byte_in_memory(instruction->right)) ||
+        !snq_starts_turn(machine->run, snq_x86_address(machine, instruction)))
+        return;
+    if (machine->x87_count > 0)
+        snq_give_up(machine->run, SNQ_TRACE_TOO_COMPLEX);
+    for (size_t i = 0; i < X86_REGISTERS; i++)
+        machine->xmm[i][0] = machine->xmm[i][1] = SNQ_UNKNOWN;
+    machine->flags = X86_FLAGS_UNKNOWN;
+    snq_start_turn(machine->run, machine->general, X86_REGISTERS);
 }
 
 static void take_one(struct x86_machine *machine)
@@ -192,6 +213,8 @@ static void take_one(struct x86_machine *machine)
     }
     snq_watch(run, at, instruction->length);
     machine->next += instruction->length;
+    if (snq_is_in_loop_trial(run))
+        look_for_turn(machine, instruction);
     snq_x86_execute(machine, instruction);
     const struct snq_value pointer = machine->general[X86_RSP];
     if (pointer.known < 8 || pointer.step || !snq_is_on_stack(pointer.bits - RED_ZONE))

@@ -1,0 +1,202 @@
+/* Text that a comparator reads by its own loop, or finds in an interpreter's strings. */
+#include "proofs.h"
+
+#include <ctype.h>
+#include <errno.h>
+
+static char words[MAX_N][64];
+static const char *texts[MAX_N];
+
+/* Each has the prefix, and up to 9 more letters. */
+static void spell(const char *prefix, const char *letters)
+{
+    for (size_t i = 0; i < MAX_N; i++) {
+        char *end = stpcpy(words[i], prefix);
+        for (size_t length = random_below(10); length > 0; length--)
+            *end++ = letters[random_below(strlen(letters))];
+        *end = '\0';
+        texts[i] = words[i];
+    }
+}
+
+#define LOOP(name, ...)                                                                            \
+    static int name(const void *a, const void *b, void *arg)                                       \
+    {                                                                                              \
+        const char *s = *(const char *const *)a, *t = *(const char *const *)b;                     \
+        __VA_ARGS__;                                                                               \
+    }
+
+#define BY(compare) ((struct sorting){compare, sizeof *texts})
+
+static void assert_like_libc_on_untidy_text(struct sorting sorting)
+{
+    const char *const alphabets[] = {"abAB_", "a\x7f\x80\xff", "01a9.", "ab/"};
+    for (size_t round = 0; round < 2 * COUNT(alphabets); round++) {
+        spell(round % 2 ? "/usr/share/doc/a/rather/long/prefix/" : "", alphabets[round / 2]);
+        FOR_EACH_LENGTH (n)
+            assert_like_libc(sorting, texts, n);
+    }
+}
+
+static unsigned char weights[256];
+
+#define WEIGHT(at) weights[(unsigned char)*(at)]
+
+LOOP(by_signed_bytes, while (*s && *s == *t) s++, t++; return *s - *t)
+LOOP(by_lower_case, int c, d; do c = tolower((unsigned char)*s++), d = tolower((unsigned char)*t++);
+     while (c && c == d); return d - c)
+LOOP(by_weights, while (*s && *t && WEIGHT(s) == WEIGHT(t)) s++, t++; return WEIGHT(s) - WEIGHT(t))
+LOOP(by_versions, return strverscmp(s, t))
+LOOP(by_extension, s = strrchr(s, '.'), t = strrchr(t, '.'); return s && t ? strcmp(s, t) : !t - !s)
+
+static void fill_weights(unsigned char first)
+{
+    for (size_t byte = 0; byte < 256; byte++)
+        weights[byte] = (unsigned char)(first + byte * 7);
+}
+
+static void loops_and_functions_are_proved(void **state)
+{
+    compare_fn *const comparators[] = {by_signed_bytes, by_lower_case, by_weights, by_versions,
+                                       by_extension};
+    fill_weights(0);
+    for (size_t at = 0; at < 2 * COUNT(comparators); at++) {
+        snq_forget_plans();
+        spell(at % 2 ? "/usr/share/doc/a/rather/long/prefix." : "x.", "abcdefghijklmnop");
+        learn(BY(comparators[at / 2]), texts);
+        assert_like_libc_on_untidy_text(BY(comparators[at / 2]));
+        assert_int_equal(count_retired_proofs(), 0);
+    }
+}
+
+static void weights_are_read_again_for_each_sort(void **state)
+{
+    fill_weights(0);
+    spell("", "abcdefgh");
+    learn(BY(by_weights), texts);
+    fill_weights(100); /* the terminator goes in the middle */
+    weights['a'] = weights['b'];
+    assert_like_libc_on_untidy_text(BY(by_weights));
+    weights['a'] = weights[0];
+    assert_like_libc_on_untidy_text(BY(by_weights));
+}
+
+LOOP(by_weights_in_argument, const unsigned char *table = arg;
+     while (*s && table[*s & 0xff] == table[*t & 0xff]) s++, t++;
+     return table[*s & 0xff] - table[*t & 0xff])
+
+static void a_table_may_end_after_the_bytes_that_occur(void **state)
+{
+    unsigned char *table = beside_guard_page(128, true);
+    for (size_t byte = 0; byte < 128; byte++)
+        table[byte] = (unsigned char)byte;
+    spell("", "abcdefgh");
+    assert_like_libc((struct sorting){by_weights_in_argument, sizeof *texts, table}, texts, MAX_N);
+}
+
+/* Each is strcmp for a few turns, or on tidy text. */
+LOOP(stops_late, size_t i = 0; while (i < 39 && s[i] && s[i] == t[i]) i++; return s[i] - t[i])
+LOOP(stops_at_slash, while (*s && *s != '/' && *s == *t) s++, t++; return *s - *t)
+LOOP(turns_round_late, int sign = 1;
+     for (size_t i = 0; *s && *s == *t; s++, t++) sign = ++i < 38 ? 1 : -1; return sign * (*s - *t))
+LOOP(alternates, int sign = 1; while (*s && *s == *t) s++, t++, sign = -sign;
+     return sign * (*s - *t))
+LOOP(recalls_last_byte, int last = 0; while (*s && *s == *t) last = *s++, t++;
+     return last == '_' ? *t - *s : *s - *t)
+LOOP(narrows, while (*s && *s == *t) s++, t++; return (signed char)(*s - *t))
+LOOP(puts_the_end_first, for (; *s && *t; s++, t++) if (*s != *t) return *s - *t;
+     return !!*s - !!*t)
+
+static void loops_that_only_start_like_strcmp(void **state)
+{
+    compare_fn *const comparators[] = {stops_late,        stops_at_slash,    turns_round_late,
+                                       alternates,        recalls_last_byte, narrows,
+                                       puts_the_end_first};
+    for (size_t at = 0; at < COUNT(comparators); at++) {
+        spell("", "abcdefgh");
+        for (int round = 0; round < 3; round++) {
+            const struct snq_outcome outcome = assert_like_libc(BY(comparators[at]), texts, MAX_N);
+            assert_false(is_proved(outcome) && outcome.trace.text_order);
+        }
+        assert_like_libc_on_untidy_text(BY(comparators[at]));
+    }
+}
+
+/* A short one lies in its object, with a length of five bits. */
+static struct string {
+    uint64_t flags;
+    union {
+        char own[16];
+        struct {
+            int64_t length;
+            const char *start;
+        };
+    };
+} strings[MAX_N];
+
+enum { IS_STRING = 5, ON_HEAP = 1 << 13, LENGTH_SHIFT = 14 };
+
+static int by_string(const void *a, const void *b, void *arg)
+{
+    const struct string *p = *(void *const *)a, *q = *(void *const *)b;
+    if ((p->flags & 31) != IS_STRING || (q->flags & 31) != IS_STRING)
+        abort();
+    const int64_t m = p->flags & ON_HEAP ? p->length : (int64_t)(p->flags >> LENGTH_SHIFT & 31),
+                  n = q->flags & ON_HEAP ? q->length : (int64_t)(q->flags >> LENGTH_SHIFT & 31);
+    const char *s = p->flags & ON_HEAP ? p->start : p->own,
+               *t = q->flags & ON_HEAP ? q->start : q->own;
+    const int order = s == t ? 0 : memcmp(s, t, (size_t)(m < n ? m : n));
+    return order ? order : ORDER(m, n);
+}
+
+/* As libstdc++ compares them. */
+static int by_clamped_lengths(const void *a, const void *b, void *arg)
+{
+    const struct string *p = *(void *const *)a, *q = *(void *const *)b;
+    const size_t m = (size_t)p->length, n = (size_t)q->length, shorter = m < n ? m : n;
+    const int order = shorter ? memcmp(p->start, q->start, shorter) : 0;
+    const int64_t difference = (int64_t)(m - n);
+    return order                    ? order
+           : difference > INT32_MAX ? INT32_MAX
+           : difference < INT32_MIN ? INT32_MIN
+                                    : (int)difference;
+}
+
+static void strings_inline_and_on_the_heap(void **state)
+{
+    static struct string *objects[MAX_N];
+    for (size_t round = 0; round < 12; round++) {
+        const struct sorting sorting = BY(round % 2 ? by_string : by_clamped_lengths);
+        spell(round % 3 ? "" : "prefix", round < 6 ? "abcdefgh" : "ab");
+        for (size_t i = 0; i < MAX_N; i++) {
+            const char *text = texts[random_below(9) ? i : 0]; /* some share their bytes */
+            const size_t length = strlen(text) - (*text && random_below(2));
+            objects[i] = &strings[i];
+            strings[i] = (struct string){IS_STRING | ON_HEAP, .length = (int64_t)length, text};
+            if (round % 2 && random_below(2)) {
+                strings[i].flags = IS_STRING | length << LENGTH_SHIFT;
+                memcpy(strings[i].own, text, length);
+            }
+        }
+        learn(sorting, objects);
+        FOR_EACH_LENGTH (n)
+            assert_like_libc(sorting, objects, n);
+    }
+}
+
+LOOP(by_numeral, return ORDER(strtol(s, NULL, 10), strtol(t, NULL, 10)))
+
+static void a_function_that_sets_errno_still_does(void **state)
+{
+    spell("", "0123456789");
+    learn(BY(by_numeral), texts);
+    texts[MAX_N / 2] = "99999999999999999999";
+    errno = 0;
+    sort_in_place(BY(by_numeral), texts, MAX_N);
+    assert_int_equal(errno, ERANGE);
+}
+
+RUN_TESTS(AFRESH(loops_and_functions_are_proved), AFRESH(weights_are_read_again_for_each_sort),
+          AFRESH(a_table_may_end_after_the_bytes_that_occur),
+          AFRESH(loops_that_only_start_like_strcmp), AFRESH(strings_inline_and_on_the_heap),
+          AFRESH(a_function_that_sets_errno_still_does))
