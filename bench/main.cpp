@@ -23,6 +23,7 @@ int main(int argc, char **argv)
         {"traced", bench_traced},
         {"text", bench_text},
         {"patterns", bench_patterns},
+        {"easy-keys", bench_easy_keys},
         {"merges", bench_merges},
         {"costly", bench_costly},
         {"trace-cost", bench_trace_cost},

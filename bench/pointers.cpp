@@ -196,6 +196,21 @@ void bench_patterns()
         }
 }
 
+// A key that needs no sorting shows what one pass costs.
+void bench_easy_keys()
+{
+    Table table("Nearly sorted input and few keys, beside sorted input");
+    for (enum pattern pattern :
+         {SORTED, ONE_PERCENT_REPLACED, RANDOM_TAIL, TWO_VALUES, TWENTY_VALUES, RANDOM})
+        for (size_t n : {10000, 1000000}) {
+            const std::string name = pattern_name(pattern);
+            table.add("16-byte record, " + name,
+                      against_glibc(keyed_race<int>(n, pattern, 16), compare_by_difference<int>));
+            table.add("pointer, " + name,
+                      against_glibc(int_pointers(n, pattern), compare_pointed_to));
+        }
+}
+
 void bench_merges()
 {
     Table table("The merges alone");

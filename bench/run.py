@@ -27,7 +27,7 @@ TABLES: dict[str, list[dict[str, str]]] = {
         "inside", "inside-short", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
         "patterns", "trace-cost", "scaling", "scratch", "cold", "long-text", "waste",
         "beside-typed", "short-numbers", "short-others", "long", "median-filters",
-        "many-comparators"]} | {
+        "many-comparators", "easy-keys"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
     "typed": ALL_TIERS, "select": ALL_TIERS, "16-bits": VECTOR_TIERS, "records": ALL_TIERS,
     "parallel": ALL_TIERS, "typed-patterns": BEST_TIER, "family": BEST_TIER,

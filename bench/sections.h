@@ -19,6 +19,7 @@ void bench_wrong_guesses();
 void bench_traced();
 void bench_text();
 void bench_patterns();
+void bench_easy_keys();
 void bench_merges();
 void bench_costly();
 void bench_trace_cost();

@@ -13,7 +13,6 @@
  */
 #include "route.h"
 
-#include "base/distribute.h"
 #include "base/move.h"
 #include "guess/guess.h"
 #include "route/attempt.h"
@@ -113,8 +112,9 @@ SNQ_INLINE enum snq_certainty trace(struct route *route, struct snq_trace_reques
     if ((request->record = route->proof) && snq_fetch_again(request, plan) == SNQ_CERTAIN)
         return SNQ_CERTAIN;
     request->record = NULL;
-    request->prefers_buckets =
-        route->may_use_buckets && route->attempts.budget.forecast.disorder >= SNQ_WHOLE / 2;
+    request->prefers_buckets = route->may_use_buckets &&
+                               route->attempts.budget.forecast.disorder >= SNQ_WHOLE / 4 &&
+                               route->attempts.budget.forecast.unsorted >= SNQ_WHOLE / 2;
     const enum snq_certainty certainty = snq_trace(request, plan);
     if (!request->has_only_screened || request->has_nans)
         return certainty;
@@ -285,10 +285,12 @@ static SNQ_NOINLINE void sort_halves(const struct snq_call *call, const struct l
 
 static SNQ_NOINLINE void sort_buckets(const struct snq_call *call, const struct lead *lead)
 {
-    const uint32_t *counts = (const uint32_t *)call->scratch->bytes;
+    const struct snq_buckets *buckets = (const struct snq_buckets *)call->scratch->bytes;
     struct snq_call bucket = *call;
     for (size_t i = 0; i < SNQ_BUCKETS; i++, bucket.base += bucket.n * bucket.size) {
-        bucket.n = counts[i];
+        bucket.n = buckets->counts[i];
+        if (buckets->is_sorted[i])
+            continue;
         if (bucket.n >= SNQ_TRACE_MIN)
             sort_subtree(&bucket, lead, &(struct snq_outcome){0});
         else if (bucket.n >= 2)

@@ -9,8 +9,8 @@
  *  * bare numbers      |        |                  | the input, to go back to      |            |
  *    guards alone      |        |                  |                               | lanes      |
  *  * trace             |        | fetched numbers  | texts: 8n    | lengths: 8n    |            |
- *  * order by a field  |        | words            |                               |            |
- *    order, fetched    |        | words            | texts and lengths, or low bits|            |
+ *  * order by a field  |        | words            | strays                        |            |
+ *    order, fetched    |        | words            | those; or low bits and strays |            |
  *    verify            |        | words            | a group of ties being merged  |            |
  *    trace of a group  |        | words            | values: 8n   | lengths: 8n    |            |
  *    move              |        | words            | elements on their way         |            |

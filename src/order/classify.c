@@ -3,28 +3,28 @@
 #include "order/numbers.h"
 #include "typed/kernel.h"
 
-enum { LONGEST_COMMON = 256, SEARCHES_AT_ONCE = 8 };
+enum { LONGEST_COMMON = 256, SEARCHES_AT_ONCE = 8, LEVELS = 8 };
 
 /* Binary searches without a branch. Several take turns, so that their loads overlap. */
-SNQ_INLINE void search(const uint64_t *bounds, const uint64_t *ordinals, size_t count,
+SNQ_INLINE void search(const uint64_t *tree, const uint64_t *ordinals, size_t count,
                        uint8_t *bucket_of)
 {
-    size_t below[SEARCHES_AT_ONCE] = {0};
+    size_t nodes[SEARCHES_AT_ONCE] = {1, 1, 1, 1, 1, 1, 1, 1};
     SNQ_UNROLL
-    for (size_t step = SNQ_BUCKETS / 2; step > 0; step /= 2) {
+    for (size_t level = 0; level < LEVELS; level++) {
         SNQ_UNROLL
         for (size_t i = 0; i < count; i++)
-            below[i] += step & -(size_t)(bounds[below[i] + step - 1] < ordinals[i]);
+            nodes[i] += nodes[i] + (tree[nodes[i]] < ordinals[i]);
     }
     SNQ_UNROLL
     for (size_t i = 0; i < count; i++)
-        bucket_of[i] = (uint8_t)below[i];
+        bucket_of[i] = (uint8_t)nodes[i];
 }
 
-static uint8_t bucket_for(const uint64_t *bounds, uint64_t ordinal)
+static uint8_t bucket_for(const uint64_t *tree, uint64_t ordinal)
 {
     uint8_t bucket;
-    search(bounds, &ordinal, 1, &bucket);
+    search(tree, &ordinal, 1, &bucket);
     return bucket;
 }
 
@@ -41,8 +41,8 @@ SNQ_INLINE uint64_t ordinal_of_text(const struct snq_classifier *classifier, str
                                   snq_chunk_of(model, at, 1, order, SNQ_NO_RULES).bytes);
     struct snq_chunk chunk = snq_chunk_of(text, common, 1, order, SNQ_NO_RULES);
     while (SNQ_UNLIKELY(chunk.known < SNQ_CHUNK) &&
-           bucket_for(classifier->bounds, chunk.bytes ^ flip) !=
-               bucket_for(classifier->bounds, (chunk.bytes | UINT64_MAX >> 8 * chunk.known) ^ flip))
+           bucket_for(classifier->tree, chunk.bytes ^ flip) !=
+               bucket_for(classifier->tree, (chunk.bytes | UINT64_MAX >> 8 * chunk.known) ^ flip))
         chunk = snq_chunk_of(text, common, chunk.known + 1, order, SNQ_NO_RULES);
     return chunk.bytes ^ flip;
 }
@@ -70,9 +70,9 @@ void snq_classify(const struct snq_classifier *classifier, const struct snq_key 
                       key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCASECMP);
     size_t done = 0;
     for (; done + SEARCHES_AT_ONCE <= n; done += SEARCHES_AT_ONCE)
-        search(classifier->bounds, ordinals + done, SEARCHES_AT_ONCE, bucket_of + done);
+        search(classifier->tree, ordinals + done, SEARCHES_AT_ONCE, bucket_of + done);
     for (; done < n; done++)
-        bucket_of[done] = bucket_for(classifier->bounds, ordinals[done]);
+        bucket_of[done] = bucket_for(classifier->tree, ordinals[done]);
 }
 
 /* Returns the number of ordinals. It leaves out the texts that a page cuts short. */
@@ -96,14 +96,14 @@ static size_t sample_texts(struct snq_classifier *classifier, const struct snq_k
     return count;
 }
 
-size_t snq_choose_bounds(struct snq_classifier *classifier, const struct snq_key *key,
-                         uint64_t *ordinals)
+bool snq_choose_bounds(struct snq_classifier *classifier, const struct snq_key *key,
+                       uint64_t *ordinals)
 {
     size_t count = SNQ_BUCKET_SAMPLE;
     if (key->text.order == SNQ_NOT_TEXT)
         snq_read_ordinals(key, ordinals, count);
     else if ((count = sample_texts(classifier, key, ordinals)) < SNQ_BUCKETS)
-        return SNQ_BUCKET_SAMPLE;
+        return false;
     const struct snq_map map = snq_map_for(SNQ_UNSIGNED, 64, false);
     snq_kernel(64)->sort(ordinals, count, &map);
     uint64_t *bounds = classifier->bounds;
@@ -113,12 +113,10 @@ size_t snq_choose_bounds(struct snq_classifier *classifier, const struct snq_key
     /* A frequent ordinal gets a bucket to itself, which then needs no sorting. */
     for (size_t i = 0; i + 1 < SNQ_BUCKETS; i++)
         bounds[i] -= bounds[i] == bounds[i + 1] && bounds[i] > (i ? bounds[i - 1] : 0) &&
-                     (i < 2 || bounds[i - 1] + 1 < bounds[i]);
-    size_t largest = 0;
-    for (size_t bucket = 0, from = 0, to = 0; bucket < SNQ_BUCKETS; bucket++, from = to) {
-        while (to < count && ordinals[to] <= bounds[bucket])
-            to++;
-        largest = snq_max(largest, to - from);
+                     !snq_is_uniform(classifier, i);
+    for (size_t node = 1; node < SNQ_BUCKETS; node++) {
+        const unsigned below = LEVELS - snq_bit_width(node);
+        classifier->tree[node] = bounds[((2 * node + 1) << below) - SNQ_BUCKETS - 1];
     }
-    return largest;
+    return true;
 }

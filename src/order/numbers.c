@@ -18,7 +18,7 @@ SNQ_INLINE struct snq_range pass_as(const struct snq_key *key, struct pass pass,
     const struct snq_reader reader = snq_reader_for(key->field);
     const size_t stride = key->stride;
     const char *row = key->base;
-    const size_t ahead = key->field.offset + PREFETCH_BYTES;
+    const size_t ahead = key->field.offset + (n * stride > PREFETCH_BYTES ? PREFETCH_BYTES : 0);
     struct snq_range range = {UINT64_MAX, 0};
     for (size_t i = 0; i < n; i++, row += stride) {
         __builtin_prefetch(snq_at_address((uintptr_t)row + ahead));

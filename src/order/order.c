@@ -1,6 +1,7 @@
 #include "order/order.h"
 
 #include "order/numbers.h"
+#include "order/strays.h"
 #include "order/text.h"
 #include "typed/kernel.h"
 
@@ -33,9 +34,12 @@ static unsigned bits_to_drop(const struct sorter *sorter, struct snq_range range
     return bits > room ? bits - room : 0;
 }
 
-/* The first round. Word i comes in as element i's ordinal. Returns whether no bit was dropped. */
+/*
+ * The first round. Word i comes in as element i's ordinal. Returns whether no bit was dropped. The
+ * scratch may be null.
+ */
 static bool sort_ordinals(const struct sorter *sorter, struct snq_range range, uint64_t *words,
-                          size_t n, uint32_t *low_bits)
+                          size_t n, const struct snq_scratch *scratch, uint32_t *low_bits)
 {
     const unsigned index_bits = sorter->index_bits;
     const bool narrow = (index_bits <= NARROW_INDEX_BITS && !low_bits) ||
@@ -53,7 +57,10 @@ static bool sort_ordinals(const struct sorter *sorter, struct snq_range range, u
     } else {
         for (size_t i = 0; i < n; i++)
             words[i] = (words[i] - range.least) >> dropped << index_bits | i;
-        snq_kernel(64)->sort(words, n, NULL);
+        const size_t used = low_bits && dropped ? (n + 1) / 2 : 0;
+        if (!scratch || !snq_sort_strays(words, n, (uint64_t *)scratch->spare + used,
+                                         snq_max(scratch->spare_size / sizeof *words, used) - used))
+            snq_kernel(64)->sort(words, n, NULL);
     }
     return dropped == 0;
 }
@@ -285,7 +292,7 @@ void snq_order_all(const struct snq_ordering *ordering, uint64_t *words, size_t 
     const struct sorter sorter = sorter_for(ordering->index_mask, words);
     struct snq_range range = snq_read_ordinals(&plan->key, words, n);
     const struct snq_plan *unread = snq_append_ordinals(ordering, USED_BITS, &range, words, n);
-    const bool whole = sort_ordinals(&sorter, range, words, n, NULL);
+    const bool whole = sort_ordinals(&sorter, range, words, n, NULL, NULL);
     const struct cursor rest = {.plan = whole ? unread : plan};
     if (!plan->if_tied && !whole)
         refine_last_key(&sorter, plan, words, n);
@@ -312,7 +319,8 @@ static SNQ_NOINLINE void sort_in_place(const struct sorter *sorter, struct snq_r
     uint32_t *low_bits = (uint32_t *)elements->call->scratch->spare;
     const struct snq_field field = {.bytes = sizeof *low_bits, .number = SNQ_UNSIGNED};
     const struct snq_plan rest = {.key = snq_key_of(low_bits, sizeof *low_bits, field)};
-    if (!sort_ordinals(sorter, range, elements->words, elements->n, low_bits))
+    if (!sort_ordinals(sorter, range, elements->words, elements->n, elements->call->scratch,
+                       low_bits))
         refine_last_key(sorter, &rest, elements->words, elements->n);
 }
 
@@ -338,6 +346,8 @@ void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *ele
         if (key->base == (const char *)words)
             sort_in_place(&sorter, range, elements);
         else
-            order->is_exact = sort_ordinals(&sorter, range, words, n, NULL) && !plan->if_tied;
+            order->is_exact =
+                sort_ordinals(&sorter, range, words, n, elements->call->scratch, NULL) &&
+                !plan->if_tied;
     }
 }

@@ -27,10 +27,11 @@ enum {
 SNQ_INLINE void prefetch_text(const struct snq_key *key, uint64_t mask, const uint64_t *words,
                               size_t i, size_t n, size_t depth)
 {
-    if (i + (size_t)2 * SNQ_PREFETCH_DISTANCE < n) {
-        __builtin_prefetch(snq_row(key, words[i + (size_t)2 * SNQ_PREFETCH_DISTANCE] & mask));
-        const char *text = snq_text_at(key, words[i + SNQ_PREFETCH_DISTANCE] & mask);
-        snq_prefetch_target((uintptr_t)text + depth);
+    if (i + SNQ_PREFETCH_DISTANCE < n) {
+        __builtin_prefetch(
+            snq_row(key, words[snq_min(i + (size_t)2 * SNQ_PREFETCH_DISTANCE, n - 1)] & mask));
+        snq_prefetch_target((uintptr_t)snq_text_at(key, words[i + SNQ_PREFETCH_DISTANCE] & mask) +
+                            depth);
     }
 }
 
@@ -67,6 +68,8 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
     const size_t sure = key.origin >= SNQ_TRACED ? 1 : SNQ_CHUNK;
     size_t common = bound, checked = 1, at = 0;
     uint64_t wasted = 0;
+    for (size_t i = 0; earliest == 0 && i < snq_min(n, SNQ_PREFETCH_DISTANCE + SAMPLED_TEXTS); i++)
+        snq_prefetch_target((uintptr_t)snq_text_at(&key, words[i] & mask));
     for (size_t trusted = SAMPLED_TEXTS, done = 0; done < n; trusted = n) {
         for (; checked < n && common > earliest && (checked < trusted || common == bound);
              checked++) {

@@ -76,10 +76,15 @@ static SNQ_NOINLINE void measure(struct fetcher *fetcher, const uint64_t *values
     snq_extend(&fetcher->extent, &key, &(struct snq_subset){.n = count});
 }
 
-static void prefetch_targets(const struct snq_subset *elements, size_t from, size_t count)
+/* What the elements in [from, to) point to, and the elements that come a step later. */
+static void prefetch(const struct snq_subset *elements, size_t from, size_t to, bool are_pointers)
 {
     const struct snq_call *call = elements->call;
-    for (size_t i = from; i < snq_min(from + count, elements->n); i++)
+    const size_t n = elements->n, step = SNQ_PREFETCH_DISTANCE;
+    if (elements->words || call->size > sizeof(void *))
+        for (size_t i = from + step; i < snq_min(to + step, n); i++)
+            snq_prefetch_target((uintptr_t)call->base + index_at(elements, i) * call->size);
+    for (size_t i = from; i < snq_min(to, n) && are_pointers; i++)
         snq_prefetch_target(
             snq_load_native(call->base + index_at(elements, i) * call->size, sizeof(void *)));
 }
@@ -92,13 +97,13 @@ static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
     struct snq_lanes lanes;
     MAKE_ROOM(lanes, elements->call);
     uint32_t indices[SNQ_LANES] = {0};
-    const bool prefetches = proof->finding.summary.hops > 0 && snq_holds_pointers(elements->call);
+    const bool are_pointers = proof->finding.summary.hops > 0 && snq_holds_pointers(elements->call);
     for (size_t from = 0; from < elements->n; from += lanes.width) {
         size_t left = snq_min(elements->n - from, lanes.width);
         for (size_t i = 0; i < left; i++)
             indices[i] = (uint32_t)index_at(elements, from + i);
-        if (prefetches)
-            prefetch_targets(elements, from + SNQ_PREFETCH_DISTANCE, lanes.width);
+        prefetch(elements, from ? from + SNQ_PREFETCH_DISTANCE : 0,
+                 from + SNQ_PREFETCH_DISTANCE + lanes.width, are_pointers);
         fetcher->fetch->fetches_left -= snq_min(left, fetcher->fetch->fetches_left);
         for (const struct snq_recipe *recipe = proof->recipes;
              left > 0 && recipe < proof->recipes + proof->class_count; recipe++) {
@@ -281,20 +286,14 @@ static enum snq_certainty certainty_with(const struct fetcher *fetcher, size_t m
                                                                                   : SNQ_FEW_MISFITS;
 }
 
-/*
- * Buckets lose the elements' first positions, so no tie may be left to the comparator. glibc leaves
- * large elements in place, so their key must not depend on where any of them is.
- */
+/* Buckets lose the elements' first positions, so no tie may be left to the comparator. */
 static bool allows_buckets(const struct snq_proof *proof, const struct snq_call *call)
 {
     const struct snq_finding *finding = &proof->finding;
-    const bool is_inside = snq_is_inside(finding);
-    return (finding->summary.bytes || finding->summary.text_order) &&
-           finding->ties != SNQ_TIES_NEED_MORE && !proof->has_ranks && !finding->has_lengths &&
-           !snq_has_weights(finding->summary.text_order) &&
-           !(is_inside && finding->summary.bytes == call->size) &&
-           (call->size <= SNQ_MAX_MOVED_SIZE ||
-            (is_inside && !finding->has_guards && proof->preamble.step_count == 0));
+    const struct snq_trace_summary *key = &finding->summary;
+    const bool is_bare = snq_is_inside(finding) && key->bytes == call->size;
+    return (key->bytes || key->text_order) && finding->ties != SNQ_TIES_NEED_MORE && !is_bare &&
+           !proof->has_ranks && !finding->has_lengths && !snq_has_weights(key->text_order);
 }
 
 static SNQ_NOINLINE enum snq_certainty weigh(const struct fetcher *fetcher)

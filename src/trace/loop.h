@@ -33,8 +33,7 @@ uint8_t snq_meet_in_turn(struct snq_run *run, struct snq_value first, struct snq
 bool snq_decide_in_turn(struct snq_run *run, const struct snq_condition *condition);
 
 /* Code that knows a text to have ended may use the terminator's weight as a constant or a fact. */
-struct snq_value snq_as_weight(struct snq_run *run, struct snq_value value, struct snq_value other,
-                               unsigned width);
+void snq_recognise_end(struct snq_run *run, struct snq_comparison *comparison);
 
 /* The code has asked for the order of this turn's weights. */
 void snq_note_sign_of_weights(struct snq_run *run, enum snq_number number);

@@ -189,15 +189,15 @@ struct snq_comparison snq_meet(struct snq_run *run, struct snq_value left, struc
 {
     if (is_float && run->hypothesis)
         run->hypothesis->conditions.needs_plain_modes = true;
-    if (run->turn.count > 0 && !is_float && left.known >= width && right.known >= width) {
-        left = snq_as_weight(run, left, right, width);
-        right = snq_as_weight(run, right, left, width);
-    }
     struct snq_comparison comparison = {left, right, .width = (uint8_t)width};
-    if (left.known < width || right.known < width || !are_opposite(left, right))
+    if (left.known < width || right.known < width)
         return comparison;
-    comparison.left = snq_if_settled(run, left, width);
-    comparison.right = snq_if_settled(run, right, width);
+    if (run->turn.count > 0 && !is_float)
+        snq_recognise_end(run, &comparison);
+    if (!are_opposite(comparison.left, comparison.right))
+        return comparison;
+    comparison.left = snq_if_settled(run, comparison.left, width);
+    comparison.right = snq_if_settled(run, comparison.right, width);
     if (are_opposite(comparison.left, comparison.right))
         (is_float ? meet_floats : meet_integers)(run, &comparison);
     return comparison;

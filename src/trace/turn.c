@@ -96,21 +96,22 @@ static struct snq_value at_end(struct snq_run *run, unsigned at, unsigned depth)
                                   : snq_constant(step.constant));
 }
 
-struct snq_value snq_as_weight(struct snq_run *run, struct snq_value value, struct snq_value other,
-                               unsigned width)
+void snq_recognise_end(struct snq_run *run, struct snq_comparison *comparison)
 {
-    const uint8_t side = (uint8_t)(SNQ_BOTH - other.side);
-    if (value.side || !side || !other.side || !run->turn.ends[side - SNQ_FIRST] ||
+    struct snq_value *value = comparison->left.side ? &comparison->right : &comparison->left;
+    const struct snq_value other = comparison->left.side ? comparison->left : comparison->right;
+    const unsigned width = comparison->width, side = SNQ_BOTH - other.side;
+    if (value->side || !side || !other.side || !run->turn.ends[side - SNQ_FIRST] ||
         run->graph->in_loop[other.step] != SNQ_OF_BYTE || run->graph->varies[other.step] ||
         snq_key_of_slice(run, other, snq_slice_of(run->graph, other.step, width)).step !=
             run->hypothesis->loop.weight)
-        return value;
+        return;
     const struct snq_value end = at_end(run, other.step, MAX_DEPTH);
-    other.side = side;
-    return end.known == 8 && end.step == value.step &&
-                   (end.step || !((end.bits ^ value.bits) & snq_width_mask(width)))
-               ? other
-               : value;
+    if (end.known == 8 && end.step == value->step &&
+        (end.step || !((end.bits ^ value->bits) & snq_width_mask(width)))) {
+        *value = other;
+        value->side = (uint8_t)side;
+    }
 }
 
 void snq_note_sign_of_weights(struct snq_run *run, enum snq_number number)

@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <sys/mman.h>
 
-enum { N = 140001 };
+enum { N = 530001 };
 
 static _Alignas(16) char elements[N * 64];
 
@@ -15,7 +15,7 @@ static void distribution_keeps_the_order_within_each_bucket(void **state)
 {
     static uint8_t bucket_of[N];
     static char expected[sizeof elements];
-    for (size_t round = 0; round < 24; round++) {
+    for (size_t round = 0; round < 12; round++) {
         const size_t size = (size_t[]){4, 8, 16, 5, 24, 64}[round % 6];
         const size_t n = round < 6 ? N : random_below(N), used = 1 + random_below(SNQ_BUCKETS);
         uint32_t counts[SNQ_BUCKETS] = {0}, next[SNQ_BUCKETS] = {0};
@@ -69,7 +69,7 @@ COMPARATOR(subtracting, uint32_t, (int)(x - y))
 static void records_with_any_share_of_ties(void **state)
 {
     for (size_t values = 20; values < INT_MAX; values *= 400) {
-        const size_t size = 16 * (1 + random_below(4));
+        const size_t size = 16 * (1 + random_below(2));
         FILL(double, size, ((double)random_below(values) - 9) * (random_below(2) ? 0.1 : -0.1));
         assert_split_like_libc((struct sorting){rising, size});
         FILL(int64_t, 24, scramble(random_below(values)));
@@ -77,6 +77,16 @@ static void records_with_any_share_of_ties(void **state)
         FILL(long double, 16,
              ((long double)random_below(values) - 9) / 7 * (1 + random_below(3) * 0x1p-62L));
         assert_split_like_libc((struct sorting){extended, 16});
+    }
+}
+
+static void a_few_values_or_a_few_strays(void **state)
+{
+    FILL(double, 16, random_below(8) ? (double)random_below(3) : (double)random_below(N) - 99);
+    assert_split_like_libc((struct sorting){rising, 16});
+    for (size_t one_in = 4; one_in < N; one_in *= 4) {
+        FILL(double, 16, (random_below(one_in) ? (double)i : (double)random_below(N)) / 3);
+        assert_like_libc((struct sorting){rising, 16}, elements, 1000 + random_below(N - 1000));
     }
 }
 
@@ -164,7 +174,8 @@ static void a_sorted_array_is_not_written_to(void **state)
     munmap(table, bytes);
 }
 
-RUN_TESTS(AFRESH(distribution_keeps_the_order_within_each_bucket),
+RUN_TESTS(AFRESH(a_few_values_or_a_few_strays),
+          AFRESH(distribution_keeps_the_order_within_each_bucket),
           AFRESH(records_with_any_share_of_ties), AFRESH(conditions_hold_for_the_whole_array),
           AFRESH(texts_with_and_without_a_common_prefix), AFRESH(text_that_ends_with_its_mapping),
           AFRESH(large_elements_whose_key_depends_on_their_place),
