@@ -63,11 +63,10 @@ void snq_classify(const struct snq_classifier *classifier, const struct snq_key 
 {
     if (key->text.order == SNQ_NOT_TEXT)
         snq_read_ordinals(key, ordinals, n);
-    else if (key->text.order == SNQ_STRCMP)
-        read_texts_as(classifier, *key, n, ordinals, SNQ_STRCMP);
+    else if (snq_is_plain_text(key))
+        read_texts_as(classifier, snq_as_plain_text(key), n, ordinals, SNQ_STRCMP);
     else
-        read_texts_as(classifier, *key, n, ordinals,
-                      key->text.order == SNQ_MEMCMP ? SNQ_MEMCMP : SNQ_STRCASECMP);
+        read_texts_as(classifier, *key, n, ordinals, key->text.order);
     size_t done = 0;
     for (; done + SEARCHES_AT_ONCE <= n; done += SEARCHES_AT_ONCE)
         search(classifier->tree, ordinals + done, SEARCHES_AT_ONCE, bucket_of + done);

@@ -26,6 +26,14 @@ SNQ_INLINE bool snq_is_unfinished(uint64_t word)
     return (word & SNQ_UNFINISHED) == SNQ_UNFINISHED;
 }
 
+SNQ_INLINE bool snq_any_unfinished(const struct snq_subset *elements)
+{
+    uint64_t both = 0;
+    for (size_t i = 0; i < elements->n; i++)
+        both |= elements->words[i] & elements->words[i] << 1;
+    return both & SNQ_LABEL;
+}
+
 struct snq_ordering {
     const struct snq_plan *plan; /* null if all elements tie */
     uint64_t index_mask;         /* the low bits of a word */

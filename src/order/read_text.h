@@ -32,6 +32,23 @@ SNQ_INLINE struct snq_span snq_span_of(const struct snq_key *key, uint64_t index
                                  : limit};
 }
 
+/* The commonest key: an array of pointers to terminated text, in strcmp's order. */
+SNQ_INLINE bool snq_is_plain_text(const struct snq_key *key)
+{
+    return key->text.order == SNQ_STRCMP && key->text.indirect && key->stride == sizeof(char *) &&
+           !key->field.offset && !key->text.lengths && key->text.limit == SIZE_MAX;
+}
+
+/* A copy of such a key in which the compiler can see all that. */
+SNQ_INLINE struct snq_key snq_as_plain_text(const struct snq_key *key)
+{
+    return (struct snq_key){key->base,
+                            sizeof(char *),
+                            {.descending = key->field.descending},
+                            {SNQ_STRCMP, true, key->text.has_missing, SIZE_MAX, NULL, NULL},
+                            key->origin};
+}
+
 /* The first byte becomes the lowest. It may read beyond the text, so no sanitizer may watch. */
 __attribute__((no_sanitize("address", "thread"))) static inline uint64_t
 snq_load_eight(const char *at)
@@ -97,7 +114,8 @@ SNQ_INLINE struct snq_chunk snq_chunk_of(struct snq_span text, size_t depth, siz
     if (depth >= text.length)
         return chunk;
     const char *at = text.start + depth;
-    const size_t count = snq_min(text.length - depth, SNQ_CHUNK);
+    const bool is_endless = __builtin_constant_p(text.length) && text.length == SIZE_MAX;
+    const size_t count = is_endless ? SNQ_CHUNK : snq_min(text.length - depth, SNQ_CHUNK);
     if (SNQ_UNLIKELY(snq_left_in_page(at) < SNQ_CHUNK)) {
         chunk = snq_load_at_page_end(at, count, order == SNQ_MEMCMP ? SNQ_CHUNK : sure,
                                      order != SNQ_MEMCMP);
@@ -133,6 +151,18 @@ SNQ_INLINE size_t snq_first_difference(struct snq_span a, struct snq_span b, siz
     if (order == SNQ_STRCOLL)
         return snq_collated_difference(rules.collation, a.start, b.start, bound);
     const size_t end = snq_min(snq_max(a.length, b.length), bound), strides_from = depth + 16;
+    /* Most texts differ or end within eight bytes, far from the end of a page. */
+    if (order == SNQ_STRCMP && depth < end && snq_min(a.length, b.length) >= depth + SNQ_CHUNK &&
+        snq_min(snq_left_in_page(a.start + depth), snq_left_in_page(b.start + depth)) >=
+            SNQ_CHUNK) {
+        const uint64_t x = snq_load_eight(a.start + depth), ends = snq_zero_bytes(x);
+        const uint64_t differences = (x ^ snq_load_eight(b.start + depth)) & (ends ^ (ends - 1));
+        if (differences)
+            return snq_min(depth + (size_t)__builtin_ctzll(differences) / 8, bound);
+        if (ends)
+            return depth + (size_t)__builtin_ctzll(ends) / 8 < bound ? SNQ_TEXTS_TIE : bound;
+        depth += SNQ_CHUNK;
+    }
     while (depth < end) {
         const struct snq_chunk x = snq_chunk_of(a, depth, 1, order, rules),
                                y = snq_chunk_of(b, depth, 1, order, rules);

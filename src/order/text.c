@@ -57,9 +57,10 @@ enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN, TOO_UNEVEN_AND_LON
  * what follows, and starts again if the estimate was too long.
  */
 SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_text_depth *depth,
-                                size_t bound, uint64_t *words, size_t n, enum snq_text_order order)
+                                size_t bound, uint64_t *words, size_t n, enum snq_text_order order,
+                                bool is_plain)
 {
-    const struct snq_key key = *shared->key;
+    const struct snq_key key = is_plain ? snq_as_plain_text(shared->key) : *shared->key;
     struct snq_text_round round = *shared;
     round.key = &key;
     const uint64_t mask = round.index_mask;
@@ -107,11 +108,13 @@ static SNQ_NOINLINE enum reading read_next_bytes(const struct snq_text_round *ro
                                                  uint64_t *words, size_t n)
 {
     const enum snq_text_order order = round->key->text.order;
-    return order == SNQ_MEMCMP       ? read_as(round, depth, bound, words, n, SNQ_MEMCMP)
-           : order == SNQ_STRCMP     ? read_as(round, depth, bound, words, n, SNQ_STRCMP)
-           : order == SNQ_WEIGHTED   ? read_as(round, depth, bound, words, n, SNQ_WEIGHTED)
-           : order == SNQ_STRCASECMP ? read_as(round, depth, bound, words, n, SNQ_STRCASECMP)
-                                     : read_as(round, depth, bound, words, n, SNQ_STRCOLL);
+    if (snq_is_plain_text(round->key))
+        return read_as(round, depth, bound, words, n, SNQ_STRCMP, true);
+    return order == SNQ_MEMCMP       ? read_as(round, depth, bound, words, n, SNQ_MEMCMP, false)
+           : order == SNQ_STRCMP     ? read_as(round, depth, bound, words, n, SNQ_STRCMP, false)
+           : order == SNQ_WEIGHTED   ? read_as(round, depth, bound, words, n, SNQ_WEIGHTED, false)
+           : order == SNQ_STRCASECMP ? read_as(round, depth, bound, words, n, SNQ_STRCASECMP, false)
+                                     : read_as(round, depth, bound, words, n, SNQ_STRCOLL, false);
 }
 
 /* The prefix is 0 for texts that are missing and go first, 2 for those that go last, or else 1. */

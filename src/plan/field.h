@@ -62,10 +62,17 @@ SNQ_INLINE uint64_t snq_load_native(const char *at, unsigned bytes)
     }
 }
 
+/* The lowest bit that this sets is the highest of the lowest zero byte. */
+SNQ_INLINE uint64_t snq_zero_bytes(uint64_t bytes)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    return (bytes - ones) & ~bytes & ones << 7;
+}
+
 /* Clears what follows the first zero byte, counting from the lowest. */
 SNQ_INLINE uint64_t snq_up_to_zero(uint64_t bytes)
 {
-    const uint64_t ones = UINT64_MAX / 0xff, zeros = (bytes - ones) & ~bytes & ones << 7;
+    const uint64_t zeros = snq_zero_bytes(bytes);
     return bytes & (zeros ^ (zeros - 1));
 }
 

@@ -94,8 +94,8 @@ static SNQ_NOINLINE enum snq_verdict break_proved_ties(struct snq_attempts *atte
     const struct snq_subset all = verification->elements;
     if (plan->ties == SNQ_TIES_NEED_MORE)
         return finish(attempts, verification, snq_verify_ties(verification, plan));
-    if (plan->ties == SNQ_TIES_KEEP_ORDER && !plan->key.text.order &&
-        !plan->first_group_is_ranked && !plan->last_group_is_ranked)
+    if (plan->ties == SNQ_TIES_KEEP_ORDER && !plan->first_group_is_ranked &&
+        !plan->last_group_is_ranked && !(plan->key.text.order && snq_any_unfinished(&all)))
         return SNQ_AGREED;
     enum snq_verdict verdict = SNQ_AGREED;
     for (size_t from = 0, to; from < all.n && verdict == SNQ_AGREED; from = to) {

@@ -125,14 +125,6 @@ static SNQ_NOINLINE bool are_all_identical(const struct snq_subset *batch, uint6
     return tied == 0;
 }
 
-static bool any_unfinished(const struct snq_subset *batch)
-{
-    uint64_t both = 0;
-    for (size_t i = 0; i < batch->n; i++)
-        both |= batch->words[i] & batch->words[i] << 1;
-    return both & SNQ_LABEL;
-}
-
 enum snq_verdict snq_screen_ties(struct snq_verification *v)
 {
     const struct snq_subset batch = {v->elements.call, v->elements.index_mask,
@@ -143,7 +135,7 @@ enum snq_verdict snq_screen_ties(struct snq_verification *v)
      * likely once one has changed places, and no quicker if the groups are only pairs. */
     v->unbroken = v->tied;
     if ((v->inquiry->ties[v->level].signs & SNQ_POSITIVE) || !(v->tied & v->tied >> 1) ||
-        any_unfinished(&batch))
+        snq_any_unfinished(&batch))
         return SNQ_AGREED;
     unsigned signs = 0;
     v->unbroken = snq_find_disorder(&batch, v->tied, &signs);
