@@ -101,7 +101,8 @@ def paths(random: Random) -> Files:
 def noisy_picture(random: Random) -> Files:
     side = 400
     yield "in.ppm", f"P3 {side} {side} 255\n" + lines([
-        " ".join(str(int(255 * shade * random.uniform(0.7, 1)) // side) for shade in (x, y, side - x))
+        " ".join(str(int(255 * shade * random.uniform(0.7, 1)) // side)
+                 for shade in (x, y, side - x))
         for y in range(side) for x in range(side)])
 
 

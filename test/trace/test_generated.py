@@ -42,7 +42,7 @@ class Generated(unittest.TestCase):
                 self.assertEqual(counts["wrong"] + counts["deep"], 0, done.stdout)
                 # Of over 20,000 sorts. Only near misses that no trace can follow are to blame.
                 self.assertLess(counts["unverified"], 30, done.stdout)
-                # Compilers rearrange some differences of remainders, and a few ties outlast the budget.
+                # Compilers rearrange some remainders, and a few ties outlast the budget.
                 self.assertLess(counts["unproved"] + counts["untraced"], COUNT * INPUTS * 0.03,
                                 done.stdout)
 

@@ -103,15 +103,17 @@ LOOP(alternates, int sign = 1; while (*s && *s == *t) s++, t++, sign = -sign;
      return sign * (*s - *t))
 LOOP(recalls_last_byte, int last = 0; while (*s && *s == *t) last = *s++, t++;
      return last == '_' ? *t - *s : *s - *t)
+LOOP(changes_its_mind, volatile int now = 1, soon = 1, later = 1;
+     for (; *s && *s == *t; s++, t++) now = soon, soon = later, later = -1; return now * (*s - *t))
 LOOP(narrows, while (*s && *s == *t) s++, t++; return (signed char)(*s - *t))
 LOOP(puts_the_end_first, for (; *s && *t; s++, t++) if (*s != *t) return *s - *t;
      return !!*s - !!*t)
 
 static void loops_that_only_start_like_strcmp(void **state)
 {
-    compare_fn *const comparators[] = {stops_late,        stops_at_slash,    turns_round_late,
-                                       alternates,        recalls_last_byte, narrows,
-                                       puts_the_end_first};
+    compare_fn *const comparators[] = {stops_late, stops_at_slash,    turns_round_late,
+                                       alternates, recalls_last_byte, changes_its_mind,
+                                       narrows,    puts_the_end_first};
     for (size_t at = 0; at < COUNT(comparators); at++) {
         spell("", "abcdefgh");
         for (int round = 0; round < 3; round++) {
