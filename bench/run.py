@@ -38,7 +38,8 @@ PUBLISHED: dict[str, list[str]] = {
     "inside": ["glibc"], "inside-short": [], "inside-patterns": [], "nan": [],
     "traced": ["glibc"], "text": ["glibc"], "patterns": [], "scaling": ["glibc"],
     "trace-cost": ["SNQSORT_TRACE=0"], "merges": [], "costly": [], "cold": [], "wrong-guesses": [],
-    "long-text": ["glibc"], "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
+    "long-text": ["glibc"], "easy-keys": ["ns/element"],
+    "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
     "short-others": ["1.1.0"], "long": ["1.1.0"],
     "typed": ["vqsort", "1.0.0"], "select": [], "16-bits": [], "records": [], "parallel": []}
 

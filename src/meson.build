@@ -107,7 +107,10 @@ foreach folder : ['route', 'plan', 'base', 'merge']
   parts += {folder: [sources[folder], []]}
 endforeach
 if has_tracer
-  parts += {'replay': [files('trace/recall.c', 'trace/fetch.c', 'trace/replay.c', 'trace/weigh.c'), []]}
+  parts += {'replay': [
+    files('trace/recall.c', 'trace/fetch.c', 'trace/collect.c', 'trace/replay.c', 'trace/weigh.c'),
+    [],
+  ]}
 endif
 
 foreach name, size : {'4': 4, '8': 8, '16': 16, 'any': 0, 'addresses': 8}

@@ -87,7 +87,7 @@ SNQ_INLINE enum snq_verdict try_plan(struct route *route, const struct snq_plan 
 }
 
 /* Returns SNQ_REFUTED if a search should follow. */
-static enum snq_verdict try_remembered(struct route *route)
+static SNQ_NOINLINE enum snq_verdict try_remembered(struct route *route)
 {
     struct snq_budget *budget = &route->attempts.budget;
     struct snq_entry *entry = &budget->entry;
@@ -232,7 +232,7 @@ static enum snq_verdict try_plans(struct route *route)
     return verdict;
 }
 
-static enum snq_verdict try_lead(struct route *route, const struct lead *lead)
+static SNQ_NOINLINE enum snq_verdict try_lead(struct route *route, const struct lead *lead)
 {
     const struct snq_call *call = route->call;
     route->proof = lead->proof;

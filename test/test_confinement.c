@@ -5,6 +5,7 @@
 
 #include <linux/seccomp.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -63,6 +64,14 @@ static int by_leading_bytes(const void *a, const void *b, void *size)
     const unsigned x = *(size_t *)size < 4 ? *(const uint8_t *)a : *(const snq_any32 *)a;
     const unsigned y = *(size_t *)size < 4 ? *(const uint8_t *)b : *(const snq_any32 *)b;
     return (x > y) - (x < y);
+}
+
+/* No trace gets past the fence, so its key is guessed. */
+static int by_whole_word(const void *a, const void *b, void *unused)
+{
+    atomic_thread_fence(memory_order_seq_cst);
+    return (*(const snq_any64 *)a > *(const snq_any64 *)b) -
+           (*(const snq_any64 *)a < *(const snq_any64 *)b);
 }
 
 static struct measured {
@@ -130,6 +139,13 @@ static void sorts_keep_to_their_stack_limits(void **state)
             *record = snq_max(*record, stack_of_sort());
             heap.refuse_from = 0;
         }
+    }
+    for (size_t round = 0; round < 2000; round++) {
+        if (round % 20 == 0)
+            snq_forget_plans();
+        fill_measured(64 + random_below(65), 8, RANDOM, false);
+        measured.compare = by_whole_word;
+        deepest[1] = snq_max(deepest[1], stack_of_sort());
     }
     keys_always_pay = false;
     print_message("stack: %zu, %zu and %zu bytes\n", deepest[0], deepest[1], deepest[2]);

@@ -3,8 +3,8 @@
 
 #include "base/common.h"
 
-/* Where glibc uses no heap, this much has room for keys too, and leaves the frames enough. */
-enum { SNQ_STACK_SCRATCH = 1088 };
+/* As much as glibc keeps on the stack. More would leave the frames of a guess too little. */
+enum { SNQ_STACK_SCRATCH = 1024 };
 
 struct snq_scratch {
     char *bytes;

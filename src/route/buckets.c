@@ -21,7 +21,7 @@ struct kept {
     struct snq_classifier classifier;
     uint64_t ordinals[2 * PIECE];
     /* Text in the last element may lack a terminator, so zeros follow. */
-    char sample[SNQ_BUCKET_SAMPLE * SNQ_MAX_MOVED_SIZE + sizeof(uint64_t)];
+    char sample[(size_t)SNQ_BUCKET_SAMPLE * SNQ_MAX_MOVED_SIZE + sizeof(uint64_t)];
     uint8_t bucket_of[];
 };
 

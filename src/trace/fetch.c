@@ -1,159 +1,10 @@
 #include "trace/fetch.h"
 
-#include "trace/evaluate.h"
-#include "trace/replay.h"
+#include "trace/collect.h"
 #include "trace/weigh.h"
 #include "verify/conditions.h"
 
 #include <errno.h>
-
-struct fetcher {
-    struct snq_fetch *fetch;
-    struct snq_replay replay;
-    uint64_t *values, *lengths; /* by index; either may be null */
-    struct snq_weights *weights;
-    uint64_t table;                  /* of the finding's access */
-    uint64_t keyless[SNQ_AFTER + 1]; /* the value that stands for each yield */
-    size_t counts[SNQ_UNEXPLAINED + 1];
-    bool measures; /* the keys as they are replayed */
-    struct snq_extent extent;
-};
-
-static size_t index_at(const struct snq_subset *elements, size_t position)
-{
-    return elements->words ? (size_t)(elements->words[position] & elements->index_mask) : position;
-}
-
-/* A sort that may not use the heap has little stack too, but has yet to use its scratch. */
-#define MAKE_ROOM(lanes, call)                                                                     \
-    (void)(snq_may_use_heap((call)->n, (call)->size)                                               \
-               ? ((lanes).width = SNQ_LANES,                                                       \
-                  (lanes).results = __builtin_alloca(sizeof(uint64_t[SNQ_PLACES][SNQ_LANES])))     \
-               : ((lanes).width = SNQ_LANES / 2,                                                   \
-                  (lanes).results = snq_part_for_lanes((call)->scratch)))
-
-_Static_assert(sizeof(uint64_t[SNQ_PLACES][SNQ_LANES / 2]) <= SNQ_STACK_SCRATCH,
-               "half the lanes fit there");
-
-/* Tries the examples, then a few elements, and then as many as there are lanes. */
-static SNQ_NOINLINE bool passes_preamble(struct fetcher *fetcher)
-{
-    enum { FEW = 3 };
-    const struct snq_fetch *fetch = fetcher->fetch;
-    const struct snq_subset *elements = &fetch->request->elements;
-    const struct snq_call *call = elements->call;
-    struct snq_lanes lanes;
-    MAKE_ROOM(lanes, elements->call);
-    uint32_t indices[SNQ_LANES] = {0};
-    for (size_t i = 0; i < fetch->example_count; i++)
-        indices[i] = (uint32_t)((size_t)(fetch->examples[i] - call->base) / call->size);
-    if (fetch->examples &&
-        snq_replay_preamble(&fetcher->replay, &lanes, indices, fetch->example_count))
-        return true;
-    for (size_t most = FEW;; most = lanes.width) {
-        const size_t count = snq_min(elements->n, most);
-        for (size_t i = 0; i < count; i++)
-            indices[i] = (uint32_t)index_at(elements, snq_sample_position(i, elements->n / count));
-        if (snq_replay_preamble(&fetcher->replay, &lanes, indices, count))
-            return true;
-        if (most == lanes.width || count == elements->n)
-            return false;
-    }
-}
-
-static void deliver(const struct snq_lanes *lanes, uint64_t *to, unsigned place, uint64_t constant)
-{
-    const size_t count = to ? lanes->count : 0;
-    const uint64_t *results = snq_results_at(lanes, place);
-    for (size_t i = 0; i < count; i++)
-        to[lanes->indices[i]] = place ? results[i] : constant;
-}
-
-static SNQ_NOINLINE void measure(struct fetcher *fetcher, const uint64_t *values, size_t count)
-{
-    const struct snq_key key =
-        snq_key_of(values, sizeof *values, snq_fetched_field(&fetcher->replay.proof->finding));
-    snq_extend(&fetcher->extent, &key, &(struct snq_subset){.n = count});
-}
-
-/* What the elements in [from, to) point to, and the elements that come a step later. */
-static void prefetch(const struct snq_subset *elements, size_t from, size_t to, bool are_pointers)
-{
-    const struct snq_call *call = elements->call;
-    const size_t n = elements->n, step = SNQ_PREFETCH_DISTANCE;
-    if (elements->words || call->size > sizeof(void *))
-        for (size_t i = from + step; i < snq_min(to + step, n); i++)
-            snq_prefetch_target((uintptr_t)call->base + index_at(elements, i) * call->size);
-    for (size_t i = from; i < snq_min(to, n) && are_pointers; i++)
-        snq_prefetch_target(
-            snq_load_native(call->base + index_at(elements, i) * call->size, sizeof(void *)));
-}
-
-/* Returns false if an element fits no class. It stops early once no plan can come of it. */
-static SNQ_NOINLINE bool fetch_all(struct fetcher *fetcher)
-{
-    const struct snq_proof *proof = fetcher->replay.proof;
-    const struct snq_subset *elements = &fetcher->fetch->request->elements;
-    struct snq_lanes lanes;
-    MAKE_ROOM(lanes, elements->call);
-    uint32_t indices[SNQ_LANES] = {0};
-    const bool are_pointers = proof->finding.summary.hops > 0 && snq_holds_pointers(elements->call);
-    for (size_t from = 0; from < elements->n; from += lanes.width) {
-        size_t left = snq_min(elements->n - from, lanes.width);
-        for (size_t i = 0; i < left; i++)
-            indices[i] = (uint32_t)index_at(elements, from + i);
-        prefetch(elements, from ? from + SNQ_PREFETCH_DISTANCE : 0,
-                 from + SNQ_PREFETCH_DISTANCE + lanes.width, are_pointers);
-        fetcher->fetch->fetches_left -= snq_min(left, fetcher->fetch->fetches_left);
-        for (const struct snq_recipe *recipe = proof->recipes;
-             left > 0 && recipe < proof->recipes + proof->class_count; recipe++) {
-            snq_replay(&fetcher->replay, recipe, &lanes, indices, left);
-            deliver(&lanes, fetcher->values, recipe->key_at,
-                    fetcher->keyless[recipe->yield <= SNQ_AFTER ? recipe->yield : SNQ_KEY]);
-            deliver(&lanes, fetcher->lengths, recipe->length_at, 0);
-            if (fetcher->measures && recipe->key_at)
-                measure(fetcher, snq_results_at(&lanes, recipe->key_at), lanes.count);
-            fetcher->counts[recipe->yield] += lanes.count;
-            left -= lanes.count;
-        }
-        if (left > 0) {
-            fetcher->fetch->misfit = elements->call->base + indices[0] * elements->call->size;
-            return false;
-        }
-        if (fetcher->counts[SNQ_CONTRADICTS] > elements->n / SNQ_ELEMENTS_PER_MISFIT)
-            break;
-    }
-    return true;
-}
-
-SNQ_INLINE void fetch_directly_as(const struct fetcher *fetcher, unsigned hop_bytes, unsigned bytes)
-{
-    const struct snq_access access = fetcher->replay.proof->finding.access;
-    const struct snq_call call = *fetcher->replay.call;
-    const uint64_t table = fetcher->table;
-    uint64_t *values = fetcher->values;
-    for (size_t i = 0; i < call.n; i++) {
-        const char *soon = call.base + snq_min(i + SNQ_PREFETCH_DISTANCE, call.n - 1) * call.size;
-        if (bytes)
-            __builtin_prefetch(snq_place_of_key(&access, table, soon, hop_bytes));
-        const char *at = snq_place_of_key(&access, table, call.base + i * call.size, hop_bytes);
-        values[i] = bytes ? snq_load_host((uintptr_t)at, bytes) : (uintptr_t)at;
-    }
-}
-
-/* For a whole array. Without guards, an access does what a replay would, and can look ahead. */
-static SNQ_NOINLINE void fetch_directly(struct fetcher *fetcher)
-{
-    const struct snq_finding *finding = &fetcher->replay.proof->finding;
-    const unsigned hop_bytes = finding->access.hop_bytes,
-                   bytes = finding->access.points_to_text ? sizeof(char *) : finding->summary.bytes;
-    if (hop_bytes == 8)
-        fetch_directly_as(fetcher, 8, bytes);
-    else
-        fetch_directly_as(fetcher, hop_bytes, bytes);
-    if (fetcher->measures)
-        measure(fetcher, fetcher->values, fetcher->replay.call->n);
-}
 
 /* An element with a rank gets the least or the greatest value, and so joins a group of ties. */
 static void set_keyless_values(const struct snq_trace_summary *key, uint64_t *values)
@@ -175,7 +26,7 @@ static void set_keyless_values(const struct snq_trace_summary *key, uint64_t *va
     values[SNQ_AFTER] = key->descending ? least : greatest;
 }
 
-static SNQ_NOINLINE bool find_room(struct fetcher *fetcher, bool is_in_array)
+static SNQ_NOINLINE bool find_room(struct snq_fetcher *fetcher, bool is_in_array)
 {
     struct snq_trace_request *request = fetcher->fetch->request;
     const struct snq_call *call = request->elements.call;
@@ -207,8 +58,8 @@ static size_t second_longest(const struct snq_subset *elements, const uint64_t *
 {
     uint64_t longest = 0, second = 0, start_of_longest = 0;
     for (size_t i = 0; i < elements->n; i++) {
-        const uint64_t length = lengths[index_at(elements, i)],
-                       start = texts[index_at(elements, i)];
+        const uint64_t length = lengths[snq_index_at(elements, i)],
+                       start = texts[snq_index_at(elements, i)];
         second = snq_max(second, start == start_of_longest ? 0 : snq_min(length, longest));
         start_of_longest = length > longest ? start : start_of_longest;
         longest = snq_max(longest, length);
@@ -216,7 +67,7 @@ static size_t second_longest(const struct snq_subset *elements, const uint64_t *
     return second;
 }
 
-static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_plan *plan)
+static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq_plan *plan)
 {
     struct snq_trace_request *request = fetcher->fetch->request;
     const struct snq_call *call = request->elements.call;
@@ -258,7 +109,7 @@ static SNQ_NOINLINE void make_plan(const struct fetcher *fetcher, struct snq_pla
 }
 
 /* Returns the number of elements that break the conditions, or SIZE_MAX. */
-static SNQ_NOINLINE size_t check_conditions(struct fetcher *fetcher, struct snq_plan *plan)
+static SNQ_NOINLINE size_t check_conditions(struct snq_fetcher *fetcher, struct snq_plan *plan)
 {
     const struct snq_conditions *conditions = &fetcher->replay.proof->finding.conditions;
     const struct snq_subset *elements = &fetcher->fetch->request->elements;
@@ -277,7 +128,7 @@ static SNQ_NOINLINE size_t check_conditions(struct fetcher *fetcher, struct snq_
     return snq_count_misfits(fetcher->extent, key->field, conditions);
 }
 
-static enum snq_certainty certainty_with(const struct fetcher *fetcher, size_t misfits)
+static enum snq_certainty certainty_with(const struct snq_fetcher *fetcher, size_t misfits)
 {
     /* Each subtree would fetch its keys anew, so then fewer are allowed. */
     const size_t weight =
@@ -296,14 +147,14 @@ static bool allows_buckets(const struct snq_proof *proof, const struct snq_call 
            !proof->has_ranks && !finding->has_lengths && !snq_has_weights(key->text_order);
 }
 
-static SNQ_NOINLINE enum snq_certainty weigh(const struct fetcher *fetcher)
+static SNQ_NOINLINE enum snq_certainty weigh(const struct snq_fetcher *fetcher)
 {
     struct snq_weights unused;
     return snq_weigh(fetcher->replay.proof, fetcher->replay.call,
                      fetcher->weights ? fetcher->weights : &unused);
 }
 
-static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty certainty)
+static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty certainty)
 {
     const struct snq_proof *proof = fetcher->replay.proof;
     const struct snq_finding *finding = &proof->finding;
@@ -322,7 +173,7 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
         return SNQ_UNTRACED;
     }
     if (snq_has_weights(key->text_order)) {
-        certainty = snq_min(certainty, weigh(fetcher));
+        certainty = (enum snq_certainty)snq_min(certainty, weigh(fetcher));
         if (certainty < SNQ_LIKELY)
             return certainty;
     }
@@ -330,9 +181,7 @@ static enum snq_certainty apply(struct fetcher *fetcher, enum snq_certainty cert
     fetcher->measures = has_conditions && !is_in_array;
     if (fetcher->values || fetcher->measures || finding->has_guards) {
         request->took_a_pass = true;
-        if (finding->is_direct && fetcher->values && !request->elements.words)
-            fetch_directly(fetcher);
-        else if (!fetch_all(fetcher))
+        if (!snq_collect(fetcher))
             return SNQ_UNTRACED;
     }
     if (errno) { /* as strtol sets it. Verification lets the comparator do that again. */
@@ -364,7 +213,7 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
     const struct snq_finding *finding = &proof->finding;
     struct snq_trace_request *request = fetch->request;
     const struct snq_call *call = request->elements.call;
-    struct fetcher fetcher = {
+    struct snq_fetcher fetcher = {
         .fetch = fetch, .replay = {.proof = proof, .call = call}, .extent = SNQ_NO_EXTENT};
     if (fetch->fetches_left == 0)
         return SNQ_UNTRACED;
@@ -379,7 +228,7 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
     const bool has_floats = finding->conditions.needs_plain_modes;
     const uint32_t float_state = has_floats ? snq_hold_float_state() : 0;
     enum snq_certainty certainty = SNQ_UNTRACED;
-    if (proof->needs_elements ? passes_preamble(&fetcher)
+    if (proof->needs_elements ? snq_passes_preamble(&fetcher)
                               : snq_replay_facts(&fetcher.replay, &fetcher.table))
         certainty = call->n * call->size > finding->conditions.max_bytes
                         ? SNQ_NO_ORDER

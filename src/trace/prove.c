@@ -117,7 +117,8 @@ static uint32_t next_script(uint32_t script, unsigned forks)
 }
 
 /* A loop's text is safe to read only if the loop is known to go on for as long as two agree. */
-static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations, unsigned ending)
+static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations,
+                               const struct snq_meeting *tied, unsigned ending)
 {
     const struct snq_run *run = &prover->run;
     struct snq_loop *loop = &prover->hypothesis.loop;
@@ -125,9 +126,11 @@ static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations, un
         loop->has_closed = true;
         return false;
     }
-    const bool stops_early = run->turn.goes_on && run->classes[0]->key && run->classes[1]->key;
-    loop->has_failed |=
-        !run->has_refined && (relations & SNQ_DIFFERENT) && (stops_early || (ending & UNKNOWN));
+    const bool ties_otherwise = relations == SNQ_EQUAL && tied && tied->keys[0] != loop->text;
+    const bool stops_early = (run->turn.goes_on || run->turn.loaded != SNQ_BOTH) &&
+                             run->classes[0]->key && run->classes[1]->key;
+    if (!run->has_refined && relations && !ties_otherwise)
+        loop->has_failed |= stops_early || ((relations & SNQ_DIFFERENT) && (ending & UNKNOWN));
     return true;
 }
 
@@ -136,7 +139,7 @@ static SNQ_NOINLINE void count_way(struct snq_prover *prover, struct snq_member 
 {
     const struct snq_meeting *tied;
     const unsigned relations = snq_key_relations(&prover->run, &tied);
-    if (prover->run.turn.count > 0 && !is_way_out_of_loop(prover, relations, ending))
+    if (prover->run.turn.count > 0 && !is_way_out_of_loop(prover, relations, tied, ending))
         return;
     tally->if_less |= (uint8_t)(relations & SNQ_LESS ? ending : 0);
     tally->if_equal |= (uint8_t)(relations & SNQ_EQUAL ? ending : 0);

@@ -41,11 +41,11 @@ struct snq_prover {
     struct snq_lead leads[SNQ_MAX_LEADS];
     struct snq_loop loop; /* the last that was tried */
     struct snq_lead loop_lead;
+    bool had_guards; /* the main class, under any of the keys that were tried */
     uint8_t tied_keys[SNQ_MAX_EVIDENCE];
+    uint8_t doubts, ties; /* what the ways end in where the keys differ, and where they tie */
     struct snq_member members[SNQ_MAX_CLASSES + 1];
     size_t member_count;
-    uint8_t doubts, ties; /* what the ways end in where the keys differ, and where they tie */
-    bool had_guards;      /* the main class, under any of the keys that were tried */
     /* compose.c's own. */
     struct snq_draft {
         bool is_needed[SNQ_MAX_STEPS], is_wanted[SNQ_MAX_STEPS], is_listed[SNQ_MAX_STEPS];

@@ -126,6 +126,7 @@ enum { SNQ_PRETENDED_STACK = 4096 };
 /* How far a run has got in the hypothesis's loop. */
 struct snq_turn {
     uint8_t count, meeting; /* of the weights */
+    uint8_t loaded;         /* the sides whose byte this turn has read */
     bool goes_on, ends[2];
     bool is_widened, has_closed;
 };

@@ -32,6 +32,7 @@ void snq_choose_bytes(struct snq_run *run)
     if (turn->count == 0 && !add_meetings(run))
         return;
     turn->count++;
+    turn->loaded = SNQ_NEITHER;
     struct snq_meeting *weights = &run->meetings[turn->meeting - 1], *texts = weights - 1;
     uint8_t relation = SNQ_EQUAL;
     turn->goes_on = !snq_fork(run);
@@ -52,6 +53,7 @@ bool snq_load_in_turn(struct snq_run *run, struct snq_address address, struct sn
         return false;
     const uint8_t text = run->hypothesis->loop.text, side = address.base.side;
     struct snq_class *class = run->classes[side - SNQ_FIRST];
+    run->turn.loaded |= side;
     run->has_refined |= !class->key;
     class->key = class->key ? class->key : text;
     snq_note_read(run, (struct snq_value){.step = text, .side = side});

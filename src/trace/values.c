@@ -56,9 +56,27 @@ static uint64_t take_offset(const struct snq_run *run, struct snq_value *value)
     return step->constant;
 }
 
+/* The earliest step that has the same low bytes. One side may be widened where the other is not. */
+static uint8_t source_of_low_bytes(const struct snq_run *run, uint8_t at, unsigned width)
+{
+    const struct snq_step *step = snq_step_at(run, at);
+    const bool widens = step->operation == SNQ_EXTEND_SIGN && step->detail >= width;
+    const bool narrows = step->operation == SNQ_OR && !step->right && !step->constant;
+    return (widens || narrows) && step->left && step->width >= width
+               ? source_of_low_bytes(run, step->left, width)
+               : at;
+}
+
 static uint8_t step_for(struct snq_run *run, struct snq_step step, struct snq_value a,
                         struct snq_value b)
 {
+    if (step.operation <= SNQ_SWAP_BYTES) {
+        a.step = source_of_low_bytes(run, a.step, step.width);
+        b.step = source_of_low_bytes(run, b.step, step.width);
+    }
+    if (step.operation == SNQ_OR && !b.step && !b.bits &&
+        snq_step_at(run, a.step)->width <= step.width)
+        return a.step;
     const bool swaps = commutes(step.operation) && a.step < b.step;
     step.left = swaps ? b.step : a.step;
     step.right = swaps ? a.step : b.step;

@@ -101,7 +101,7 @@ LOOP(turns_round_late, int sign = 1;
      for (size_t i = 0; *s && *s == *t; s++, t++) sign = ++i < 38 ? 1 : -1; return sign * (*s - *t))
 LOOP(alternates, int sign = 1; while (*s && *s == *t) s++, t++, sign = -sign;
      return sign * (*s - *t))
-LOOP(recalls_last_byte, int last = 0; while (*s && *s == *t) last = *s++, t++;
+LOOP(recalls_last_byte, int last = 0; while (*s && *s == *t) last = (unsigned char)*s++, t++;
      return last == '_' ? *t - *s : *s - *t)
 LOOP(changes_its_mind, volatile int now = 1, soon = 1, later = 1;
      for (; *s && *s == *t; s++, t++) now = soon, soon = later, later = -1; return now * (*s - *t))
