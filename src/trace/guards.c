@@ -178,10 +178,10 @@ bool snq_decide(struct snq_run *run, const struct snq_condition *given)
             snq_give_up(run, SNQ_TRACE_MIXED);
         return open & condition.relations;
     }
-    if (run->graph->in_loop[of->left.step] | run->graph->in_loop[of->right.step])
-        return snq_decide_in_turn(run, &condition);
     if (of->left.step == of->right.step && condition.number != SNQ_FLOAT)
         return condition.relations & SNQ_EQUAL;
+    if (run->graph->in_loop[of->left.step] | run->graph->in_loop[of->right.step])
+        return snq_decide_in_turn(run, &condition);
     if (snq_step_at(run, of->left.step)->operation == SNQ_ELEMENT && of->width == 8 &&
         snq_tests_for_zero(&condition))
         return condition.relations & SNQ_GREATER;

@@ -301,6 +301,14 @@ static bool shares_text(const struct snq_run *run, const struct snq_meeting *mee
     return meeting->relations[0] == SNQ_EQUAL;
 }
 
+bool snq_texts_are_one(const struct snq_run *run)
+{
+    for (size_t i = 0; i < run->meeting_count; i++)
+        if (shares_text(run, &run->meetings[i]))
+            return true;
+    return false;
+}
+
 static unsigned relations_of_shared_text(const struct snq_run *run)
 {
     for (size_t i = 0; i < run->meeting_count; i++)

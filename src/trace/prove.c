@@ -126,7 +126,8 @@ static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations,
         loop->has_closed = true;
         return false;
     }
-    const bool ties_otherwise = relations == SNQ_EQUAL && tied && tied->keys[0] != loop->text;
+    const bool ties_otherwise =
+        relations == SNQ_EQUAL && tied && (tied->keys[0] != loop->text || snq_texts_are_one(run));
     const bool stops_early = (run->turn.goes_on || run->turn.loaded != SNQ_BOTH) &&
                              run->classes[0]->key && run->classes[1]->key;
     if (!run->has_refined && relations && !ties_otherwise)

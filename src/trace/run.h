@@ -287,6 +287,9 @@ bool snq_fork(struct snq_run *run);
 /* Has guards keep the highest bit of both values clear, if the examples allow that. */
 bool snq_rule_out_sign(struct snq_run *run, struct snq_meeting *meeting);
 
+/* Whether the run has found that the two keys are texts at one address. */
+bool snq_texts_are_one(const struct snq_run *run);
+
 bool snq_is_key_meeting(const struct snq_run *run, const struct snq_meeting *meeting);
 
 /*
@@ -298,7 +301,9 @@ unsigned snq_key_relations(const struct snq_run *run, const struct snq_meeting *
 /* What follows a tie is not explored: it is traced as a further key, if the data has such ties. */
 SNQ_INLINE bool snq_is_past_tie(const struct snq_run *run)
 {
-    return run->hypothesis && snq_key_relations(run, &(const struct snq_meeting *){0}) == SNQ_EQUAL;
+    const bool is_within_turn = run->turn.count > 0 && run->turn.loaded != SNQ_BOTH;
+    return run->hypothesis && !is_within_turn &&
+           snq_key_relations(run, &(const struct snq_meeting *){0}) == SNQ_EQUAL;
 }
 
 /* calls.c. A function of library.h, on its first three arguments. It changes those. */

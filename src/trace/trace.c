@@ -170,11 +170,12 @@ static enum snq_certainty prove_and_fetch(struct search *search, struct snq_prov
                                        : snq_fetch(search->fetch, &prover->proof);
     if (certainty == SNQ_UNTRACED && request->summary.obstacle != SNQ_TRACE_NO_MEMORY) {
         const struct snq_examples *examples = &search->examples;
-        bool is_new = examples->count < SNQ_COUNT(examples->at);
+        /* An example can fail its own class, if a guard holds it to a tie with another witness. */
+        bool is_new = search->fetch->misfit;
         for (size_t i = 0; i < examples->count; i++)
             is_new &= examples->at[i] != search->fetch->misfit;
         if (search->fetch->fetches_left > 0 &&
-            (search->fetch->misfit ? has_budget && is_new : may_restart))
+            (is_new ? has_budget && examples->count < SNQ_COUNT(examples->at) : may_restart))
             return SNQ_UNTRACED;
         certainty = finding->fallback;
         if (!finding->summary.obstacle)

@@ -46,6 +46,9 @@ LOOP(by_signed_bytes, while (*s && *s == *t) s++, t++; return *s - *t)
 LOOP(by_lower_case, int c, d; do c = tolower((unsigned char)*s++), d = tolower((unsigned char)*t++);
      while (c && c == d); return d - c)
 LOOP(by_weights, while (*s && *t && WEIGHT(s) == WEIGHT(t)) s++, t++; return WEIGHT(s) - WEIGHT(t))
+/* As GCC may write a loop, with one pointer and the distance to the other. */
+LOOP(by_distance, volatile uintptr_t distance = (uintptr_t)s - (uintptr_t)t; char c = *s;
+     while (c && c == *t) c = *snq_at_address((uintptr_t)++t + distance); return c - *t)
 LOOP(by_versions, return strverscmp(s, t))
 LOOP(by_extension, s = strrchr(s, '.'), t = strrchr(t, '.'); return s && t ? strcmp(s, t) : !t - !s)
 
@@ -57,8 +60,8 @@ static void fill_weights(unsigned char first)
 
 static void loops_and_functions_are_proved(void **state)
 {
-    compare_fn *const comparators[] = {by_signed_bytes, by_lower_case, by_weights, by_versions,
-                                       by_extension};
+    compare_fn *const comparators[] = {by_signed_bytes, by_lower_case, by_weights,
+                                       by_distance,     by_versions,   by_extension};
     fill_weights(0);
     for (size_t at = 0; at < 2 * COUNT(comparators); at++) {
         snq_forget_plans();
@@ -169,10 +172,11 @@ static void strings_inline_and_on_the_heap(void **state)
     static struct string *objects[MAX_N];
     for (size_t round = 0; round < 12; round++) {
         const struct sorting sorting = BY(round % 2 ? by_string : by_clamped_lengths);
-        spell(round % 3 ? "" : "prefix", round < 6 ? "abcdefgh" : "ab");
+        spell(round % 3 ? "pr" : "prefix", round < 6 ? "abcdefgh" : "ab");
         for (size_t i = 0; i < MAX_N; i++) {
             const char *text = texts[random_below(9) ? i : 0]; /* some share their bytes */
-            const size_t length = strlen(text) - (*text && random_below(2));
+            const size_t length =
+                round % 3 == 2 && i % 11 == 0 ? 0 : strlen(text) - random_below(2);
             objects[i] = &strings[i];
             strings[i] = (struct string){IS_STRING | ON_HEAP, .length = (int64_t)length, text};
             if (round % 2 && random_below(2)) {
