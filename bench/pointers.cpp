@@ -66,6 +66,30 @@ template <typename Byte> int compare_by_own_loop(const void *a, const void *b)
     return *s - *t;
 }
 
+// The first byte is the length of the rest.
+int compare_counted(const void *a, const void *b)
+{
+    const unsigned char *s = load<unsigned char *>(a), *t = load<unsigned char *>(b);
+    const size_t m = *s++, n = *t++;
+    for (size_t i = 0; i < m && i < n; i++)
+        if (s[i] != t[i])
+            return s[i] - t[i];
+    return (m > n) - (m < n);
+}
+
+// A loop's key ends at a zero byte, so texts that start with one all tie in it.
+Race counted_words(size_t n, char first)
+{
+    return handles<char *>(n, [first](size_t i) {
+        static std::vector<std::array<char, 32>> texts;
+        texts.resize(words.size());
+        char *text = texts[i].data();
+        text[1] = first;
+        *text = char(spell(text + 2, next_random(&rng)) - text - 1);
+        return text;
+    });
+}
+
 int compare_versions(const void *a, const void *b)
 {
     return strverscmp(load<char *>(a), load<char *>(b));
@@ -176,6 +200,10 @@ void bench_text()
                   against_all<pointer>(path_pointers(n), compare_by_own_loop<signed char>));
         table.add("a loop over unsigned char, paths",
                   against_all<pointer>(path_pointers(n), compare_by_own_loop<unsigned char>));
+        table.add("a loop up to a length",
+                  against_all<pointer>(counted_words(n, 'a'), compare_counted));
+        table.add("the same, after a zero byte",
+                  against_all<pointer>(counted_words(n, 0), compare_counted));
         table.add("strverscmp", against_all<pointer>(word_pointers(n), compare_versions));
         table.add("strverscmp, numbered names",
                   against_all<pointer>(numbered_names(n), compare_versions));

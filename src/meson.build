@@ -80,8 +80,9 @@ sources = {}
 foreach folder, names : {
   '.': ['entry', 'route'],
   'route': ['attempt', 'budget', 'forecast'],
-  'trace': ['access', 'calls', 'code', 'compose', 'evaluate', 'graph', 'guards', 'library', 'loop',
-            'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'turn', 'values'],
+  'trace': ['access', 'calls', 'code', 'compose', 'count', 'evaluate', 'graph', 'guards', 'library',
+            'line', 'loop', 'meetings', 'memory', 'mixes', 'prove', 'slices', 'trace', 'turn',
+            'values', 'ways'],
   'guess': ['evidence', 'guess', 'likelihood'],
   'verify': ['conditions', 'numbers', 'pairs', 'probation', 'records', 'ties', 'trend'],
   'records': ['records', 'top'],

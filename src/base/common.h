@@ -35,6 +35,8 @@
 
 /* In elements. A random load takes 8 ns with a prefetch 16 ahead, and 4.5 with this. */
 enum { SNQ_PREFETCH_DISTANCE = 64 };
+/* For a pass in order. The hardware's own prefetch stops at the end of each page. */
+enum { SNQ_PREFETCH_BYTES = 4096 };
 
 #define SNQ_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define SNQ_PASTE_EXPANDED(a, b) a##b

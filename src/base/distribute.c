@@ -14,7 +14,6 @@ enum {
     /* One more cache line spreads the buffers over the sets of the cache. */
     BUFFER_BYTES = BLOCK_BYTES + 64,
     HELD_BLOCKS = 4,
-    PREFETCH_BYTES = 4096,
 };
 
 struct parts {
@@ -38,7 +37,7 @@ SNQ_INLINE size_t form_blocks(char *base, size_t n, size_t size, uint8_t *bucket
     for (size_t i = 0; i < n; i++) {
         const uint8_t bucket = bucket_of[i];
         size_t filled = parts->next[bucket];
-        __builtin_prefetch(snq_at_address((uintptr_t)base + i * size + PREFETCH_BYTES));
+        __builtin_prefetch(snq_at_address((uintptr_t)base + i * size + SNQ_PREFETCH_BYTES));
         snq_copy(parts->buffers[bucket] + filled, base + i * size, size);
         if (SNQ_UNLIKELY((filled += size) == block_bytes)) {
             memcpy(base + blocks * block_bytes, parts->buffers[bucket], block_bytes);

@@ -22,10 +22,9 @@ bool snq_lay_out(struct snq_scratch *scratch, struct snq_needs needs)
 }
 
 /* For an order of the call's elements. */
-SNQ_INLINE bool lay_out_words(const struct snq_call *call, size_t spare_words, size_t least_spare)
+SNQ_INLINE bool lay_out_words(const struct snq_call *call, size_t best_spare, size_t least_spare)
 {
-    const size_t best =
-        snq_max(snq_permute_scratch(call->n, call->size), snq_bytes_for(spare_words, WORD, 0));
+    const size_t best = snq_max(snq_permute_scratch(call->n, call->size), best_spare);
     const size_t to_move = call->size > WORD ? call->size : 0;
     return snq_lay_out(call->scratch,
                        (struct snq_needs){0, call->n, best, snq_max(least_spare, to_move)});
@@ -40,7 +39,7 @@ bool snq_lay_out_addresses(const struct snq_call *call)
 
 bool snq_lay_out_order(const struct snq_call *call)
 {
-    return lay_out_words(call, call->n, 0);
+    return lay_out_words(call, snq_bytes_for(call->n, WORD, 0), 0);
 }
 
 /* Fetched keys have the larger limit of promise 6, even for elements that could be bare numbers. */
@@ -61,18 +60,22 @@ void *snq_lay_out_kept(const struct snq_call *call, bool is_fetched, size_t kept
     return call->scratch->bytes;
 }
 
-bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each)
+bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each, size_t weights_size)
 {
     allow_fetching(call);
-    return lay_out_words(call, 2 * call->n, snq_bytes_for(call->n, least_spare_each, 0));
+    return lay_out_words(call, snq_bytes_for(call->n, (size_t)2 * WORD, weights_size),
+                         snq_bytes_for(call->n, least_spare_each, weights_size));
 }
 
-struct snq_trace_parts snq_parts_for_trace(const struct snq_call *call, bool is_group)
+struct snq_trace_parts snq_parts_for_trace(const struct snq_call *call, bool is_group,
+                                           size_t weights_size)
 {
     const struct snq_scratch *scratch = call->scratch;
+    if (scratch->spare_size < weights_size)
+        return (struct snq_trace_parts){0};
+    const size_t rest = scratch->spare_size - weights_size, columns = rest / WORD / call->n;
     uint64_t *const spare = (uint64_t *)scratch->spare;
-    const size_t columns = scratch->spare_size / WORD / call->n;
     uint64_t *const texts = columns >= 1 ? spare : NULL;
     return (struct snq_trace_parts){is_group ? texts : scratch->words, texts,
-                                    columns >= 2 ? spare + call->n : NULL};
+                                    columns >= 2 ? spare + call->n : NULL, scratch->spare + rest};
 }

@@ -17,7 +17,7 @@
  *  * typed records     | a plan | words            | elements on their way         |            |
  *                      +--------+------------------+-------------------------------+------------+
  *
- * A text that has weights for its bytes keeps those in place of lengths.
+ * A text that has weights for its bytes keeps those at the end of the spare.
  * A sort by buckets keeps a part before all these, and lays out the rest again for each bucket.
  * A short sort has all its parts in the stack block, and so cannot fetch. That block also serves as
  * the spare wherever it is larger than what the heap has left.
@@ -34,7 +34,7 @@ struct snq_needs {
 bool snq_lay_out(struct snq_scratch *scratch, struct snq_needs needs);
 bool snq_lay_out_addresses(const struct snq_call *call);
 bool snq_lay_out_order(const struct snq_call *call);
-bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each);
+bool snq_lay_out_trace(const struct snq_call *call, size_t least_spare_each, size_t weights_size);
 
 /* Returns the start of the kept part, or null. Later layouts have the rest, and no more. */
 void *snq_lay_out_kept(const struct snq_call *call, bool is_fetched, size_t kept, size_t rest);
@@ -49,13 +49,15 @@ SNQ_INLINE bool snq_lay_out_copy(const struct snq_call *call)
     return fits;
 }
 
-/* Each holds an entry for each of the call's elements. Any is null if it does not fit. */
+/* Any is null if it does not fit. */
 struct snq_trace_parts {
-    uint64_t *numbers, *texts, *lengths;
+    uint64_t *numbers, *texts, *lengths; /* by the index of an element */
+    void *weights;
 };
 
 /* Within the present layout. The trace of a group must leave the words alone. */
-struct snq_trace_parts snq_parts_for_trace(const struct snq_call *call, bool is_group);
+struct snq_trace_parts snq_parts_for_trace(const struct snq_call *call, bool is_group,
+                                           size_t weights_size);
 
 /* For a short sort that has laid out nothing yet. It has SNQ_STACK_SCRATCH bytes. */
 SNQ_INLINE uint64_t *snq_part_for_lanes(struct snq_scratch *scratch)

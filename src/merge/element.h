@@ -34,8 +34,7 @@ SNQ_INLINE void prefetch_target(const char *slot)
     uintptr_t target = (uintptr_t)callers_element(slot);
     if (!BY_ADDRESS)
         memcpy(&target, slot, sizeof target);
-    __builtin_prefetch(snq_at_address(target));
-    __builtin_prefetch(snq_at_address(target + 31)); /* strcmp reads 32 bytes at once */
+    snq_prefetch_target(target);
 }
 
 /*

@@ -57,6 +57,12 @@ SNQ_INLINE char *snq_element_of(const struct snq_subset *subset, uint64_t word)
     return subset->call->base + (size_t)(word & subset->index_mask) * subset->call->size;
 }
 
+/* A subset without words is the call's first elements. */
+SNQ_INLINE size_t snq_index_at(const struct snq_subset *elements, size_t position)
+{
+    return elements->words ? (size_t)(elements->words[position] & elements->index_mask) : position;
+}
+
 /* Sets of answers, by their sign. */
 enum { SNQ_NEGATIVE = 1, SNQ_ZERO = 2, SNQ_POSITIVE = 4 };
 

@@ -1,8 +1,5 @@
 #include "order/numbers.h"
 
-/* The hardware's own prefetch stops at the end of each page. */
-enum { PREFETCH_BYTES = 4096 };
-
 /* How a pass over the values of a key uses each ordinal. */
 struct pass {
     enum { STORE, MEASURE, APPEND } use;
@@ -18,7 +15,8 @@ SNQ_INLINE struct snq_range pass_as(const struct snq_key *key, struct pass pass,
     const struct snq_reader reader = snq_reader_for(key->field);
     const size_t stride = key->stride;
     const char *row = key->base;
-    const size_t ahead = key->field.offset + (n * stride > PREFETCH_BYTES ? PREFETCH_BYTES : 0);
+    const size_t ahead =
+        key->field.offset + (n * stride > SNQ_PREFETCH_BYTES ? SNQ_PREFETCH_BYTES : 0);
     struct snq_range range = {UINT64_MAX, 0};
     for (size_t i = 0; i < n; i++, row += stride) {
         __builtin_prefetch(snq_at_address((uintptr_t)row + ahead));

@@ -85,12 +85,15 @@ SNQ_INLINE uint64_t snq_load_text(const char *at, unsigned bytes, bool ends_at_z
     return __builtin_bswap64(first_lowest) >> (64 - 8 * bytes);
 }
 
+/* Of an x87 number that is infinite or NaN. */
+enum { SNQ_TOP_EXPONENT = 0x7fff };
+
 /* The x87 takes a number with a wrong integer bit for NaN, or for a subnormal that it is not. */
 SNQ_INLINE bool snq_is_odd_extended(uint64_t significand, uint64_t top)
 {
-    enum { INFINITE = 0x7fff };
-    const uint64_t exponent = top & INFINITE;
-    return ((exponent != 0) != significand >> 63) | (exponent == INFINITE && significand << 1);
+    const uint64_t exponent = top & SNQ_TOP_EXPONENT;
+    return ((exponent != 0) != significand >> 63) |
+           (exponent == SNQ_TOP_EXPONENT && significand << 1);
 }
 
 SNQ_INLINE uint64_t snq_rest_of_extended(uint64_t significand, uint64_t top)

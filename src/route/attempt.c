@@ -58,8 +58,8 @@ static SNQ_NOINLINE enum snq_further_key sort_group(struct snq_attempts *attempt
     struct snq_trace_request request = {*group, verification->level + 1,
                                         .payers = attempts->traces < MAX_SHARED_TRACES ? call->n
                                                                                        : group->n};
-    const bool traces =
-        snq_may_trace() && (is_proved || (group->n >= TRACED_GROUP_MIN && !known->bytes));
+    const bool traces = snq_may_trace() && !verification->plan->is_from_loop &&
+                        (is_proved || (group->n >= TRACED_GROUP_MIN && !known->bytes));
     const enum snq_certainty certainty = traces ? snq_trace(&request, &plan) : SNQ_UNFOLLOWED;
     attempts->traces += request.has_traced;
     plan.record = request.record;

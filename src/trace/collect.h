@@ -16,11 +16,6 @@ struct snq_fetcher {
     struct snq_extent extent;
 };
 
-SNQ_INLINE size_t snq_index_at(const struct snq_subset *elements, size_t position)
-{
-    return elements->words ? (size_t)(elements->words[position] & elements->index_mask) : position;
-}
-
 /* Tries the examples, then a few elements, and then as many as there are lanes. */
 bool snq_passes_preamble(struct snq_fetcher *fetcher);
 

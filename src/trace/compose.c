@@ -282,6 +282,7 @@ static uint8_t describe_key(struct snq_prover *prover)
             key->detail ? snq_signatures[key->detail].order : order_of_loop(prover);
         finding->text_limit = key->constant;
         finding->has_lengths = key->length;
+        finding->is_from_loop = !key->detail;
         return table;
     }
     const unsigned bytes = 1U << snq_bit_width((key->detail - 1U) / 8);

@@ -64,8 +64,8 @@ SNQ_INLINE uint64_t snq_rotated(uint64_t bits, uint64_t count, unsigned width)
  */
 SNQ_INLINE uint64_t snq_extended_key(uint64_t significand, uint64_t top, bool is_high)
 {
-    enum { LOW_BITS = 15, INFINITE = 0x7fff };
-    const uint64_t fraction = significand & INT64_MAX, exponent = top & INFINITE;
+    enum { LOW_BITS = 15 };
+    const uint64_t fraction = significand & INT64_MAX, exponent = top & SNQ_TOP_EXPONENT;
     const uint64_t minus = -(top >> 15 & 1);
     if (!is_high)
         return snq_rest_of_extended(significand, top);

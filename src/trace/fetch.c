@@ -33,23 +33,22 @@ static SNQ_NOINLINE bool find_room(struct snq_fetcher *fetcher, bool is_in_array
     const struct snq_finding *finding = &fetcher->replay.proof->finding;
     const bool is_text = finding->summary.text_order, is_group = request->elements.words;
     const bool has_weights = snq_has_weights(finding->summary.text_order);
-    const bool needs_third = finding->has_lengths || has_weights;
+    const size_t weights_size = has_weights ? sizeof *fetcher->weights : 0;
     if (is_in_array && (!is_text || is_group) && !has_weights)
         return true;
     /* A number goes into its own word, and may leave half of itself in the spare. */
-    const size_t spare_each = is_in_array && !has_weights ? 0
-                              : is_text                   ? (1U + needs_third) * sizeof(uint64_t)
-                                        : finding->summary.bytes / 8 * sizeof(uint32_t);
+    const size_t spare_each = is_in_array ? 0
+                              : is_text   ? (1U + finding->has_lengths) * sizeof(uint64_t)
+                                          : finding->summary.bytes / 8 * sizeof(uint32_t);
     if (!snq_may_use_heap(call->n, call->size) ||
-        (!is_group && !snq_lay_out_trace(call, spare_each)))
+        (!is_group && !snq_lay_out_trace(call, spare_each, weights_size)))
         return false;
-    const struct snq_trace_parts parts = snq_parts_for_trace(call, is_group);
+    const struct snq_trace_parts parts = snq_parts_for_trace(call, is_group, weights_size);
     fetcher->values = is_in_array ? NULL : is_text ? parts.texts : parts.numbers;
     fetcher->lengths = finding->has_lengths ? parts.lengths : NULL;
-    if (has_weights && call->n * sizeof *parts.lengths >= sizeof *fetcher->weights)
-        fetcher->weights = (struct snq_weights *)parts.lengths;
-    return (is_in_array || fetcher->values) &&
-           (!needs_third || fetcher->lengths || fetcher->weights);
+    fetcher->weights = has_weights ? parts.weights : NULL;
+    return (is_in_array || fetcher->values) && (!finding->has_lengths || fetcher->lengths) &&
+           (!has_weights || fetcher->weights);
 }
 
 /* No comparison reads further than the longest text and one that starts elsewhere both go. */
@@ -80,6 +79,7 @@ static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq
     plan->key.field = values ? snq_fetched_field(finding) : snq_field_found(finding);
     plan->key.field.bytes = (uint8_t)snq_max(plan->key.field.bytes, 1);
     plan->ties = finding->ties;
+    plan->is_from_loop = finding->is_from_loop;
     plan->first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0;
     plan->last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0;
     if (plan->key.field.encoding == SNQ_EXTENDED) {
@@ -98,7 +98,8 @@ static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq
                                        fetcher->weights};
     if (fetcher->weights)
         plan->key.text.order = SNQ_WEIGHTED;
-    if (fetcher->lengths) {
+    /* A loop's key ends at a zero byte too, so there a tie says nothing about the lengths. */
+    if (fetcher->lengths && !finding->is_from_loop) {
         const struct snq_field length = {
             .bytes = sizeof(uint64_t), SNQ_UNSIGNED, .descending = finding->summary.descending};
         plan->key.text.limit = second_longest(&request->elements, values, fetcher->lengths);
@@ -112,14 +113,16 @@ static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq
 static SNQ_NOINLINE size_t check_conditions(struct snq_fetcher *fetcher, struct snq_plan *plan)
 {
     const struct snq_conditions *conditions = &fetcher->replay.proof->finding.conditions;
-    const struct snq_subset *elements = &fetcher->fetch->request->elements;
+    const struct snq_trace_request *request = fetcher->fetch->request;
+    const struct snq_subset *elements = &request->elements;
     struct snq_key *key = &plan->key;
     if (!fetcher->measures)
         snq_extend(&fetcher->extent, key, elements);
     const size_t misfits = snq_count_misfits(fetcher->extent, key->field, conditions);
     if (misfits == 0 || conditions->needs_sign || key->field.number != SNQ_SIGNED ||
-        (fetcher->measures && !fetcher->values) || fetcher->fetch->request->prefers_buckets ||
-        plan->first_group_is_ranked || plan->last_group_is_ranked)
+        (fetcher->measures && !fetcher->values) ||
+        (request->has_only_screened && request->prefers_buckets) || plan->first_group_is_ranked ||
+        plan->last_group_is_ranked)
         return misfits;
     /* Keys that lie close together round the sign bit are in order as unsigned numbers. */
     key->field.number = SNQ_UNSIGNED;

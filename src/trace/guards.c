@@ -2,6 +2,7 @@
  * Decisions that are not about the order. One that depends on a single element, or on neither, goes
  * the way of the class's example, and becomes a guard of that class.
  */
+#include "trace/count.h"
 #include "trace/loop.h"
 
 unsigned snq_owner_of(const struct snq_run *run, struct snq_value value)
@@ -91,8 +92,7 @@ static unsigned says_of(const struct snq_step *guard, const struct snq_step *oth
     return guard->detail & SNQ_EQUAL ? SNQ_ANY_RELATION : SNQ_DIFFERENT;
 }
 
-/* The left value has a step. */
-static bool decide_by_guard(struct snq_run *run, const struct snq_condition *condition)
+bool snq_decide_by_guard(struct snq_run *run, const struct snq_condition *condition)
 {
     const struct snq_value left = condition->of.left, right = condition->of.right;
     const unsigned width = condition->of.width, side = snq_owner_of(run, left.side ? left : right);
@@ -180,12 +180,23 @@ bool snq_decide(struct snq_run *run, const struct snq_condition *given)
     }
     if (of->left.step == of->right.step && condition.number != SNQ_FLOAT)
         return condition.relations & SNQ_EQUAL;
+    bool holds;
+    if (snq_decide_by_count(run, &condition, &holds))
+        return holds;
     if (run->graph->in_loop[of->left.step] | run->graph->in_loop[of->right.step])
         return snq_decide_in_turn(run, &condition);
     if (snq_step_at(run, of->left.step)->operation == SNQ_ELEMENT && of->width == 8 &&
         snq_tests_for_zero(&condition))
         return condition.relations & SNQ_GREATER;
-    return decide_by_guard(run, &condition);
+    return snq_decide_by_guard(run, &condition);
+}
+
+bool snq_is_equal(struct snq_run *run, struct snq_value value, uint64_t constant, unsigned width)
+{
+    return snq_decide(
+        run, &(struct snq_condition){{value, snq_constant(constant), .width = (uint8_t)width},
+                                     SNQ_UNSIGNED,
+                                     SNQ_EQUAL});
 }
 
 uint64_t snq_settle(struct snq_run *run, struct snq_value value, unsigned width)
@@ -195,11 +206,7 @@ uint64_t snq_settle(struct snq_run *run, struct snq_value value, unsigned width)
     /* A slot of the global offset table is as cheap to watch as code is. */
     if (value.known == 8 && step->operation == SNQ_LOAD && !step->left && step->width == 8)
         snq_watch(run, step->constant, step->width);
-    else if (!snq_decide(
-                 run, &(struct snq_condition){{value, snq_constant(bits), .width = (uint8_t)width},
-                                              SNQ_UNSIGNED,
-                                              SNQ_EQUAL}) ||
-             value.is_vague)
+    else if (!snq_is_equal(run, value, bits, width) || value.is_vague)
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     return bits;
 }

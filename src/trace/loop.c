@@ -1,53 +1,11 @@
 /* Where a loop is, and how its state changes from turn to turn. turn.c follows its bytes. */
 #include "trace/loop.h"
 
-enum {
-    /* Compilers peel off a turn or two. */
-    MAX_SINGLE_TURNS = 4,
-    /* A narrow counter that starts below this is like a wide one, for any text under 2 GiB. */
-    SMALL_OFFSET = 1 << 16,
-    MAX_DEPTH = 8,
-};
+#include "trace/count.h"
+#include "trace/line.h"
 
-/* A value as `base + offset`, plus the turns since the state was widened if it counts. */
-struct line {
-    uint64_t offset;
-    uint8_t base;
-    bool counts, exists;
-};
-
-static struct line line_of_step(const struct snq_graph *graph, unsigned at, unsigned depth)
-{
-    const struct snq_step *step = &graph->steps[at];
-    const bool adds = step->operation == SNQ_ADD;
-    if (!graph->in_loop[at])
-        return adds && step->width == 8 && !step->right
-                   ? (struct line){step->constant, step->left, false, true}
-                   : (struct line){0, (uint8_t)at, false, true};
-    if (step->operation == SNQ_TURNS)
-        return (struct line){.counts = true, .exists = true};
-    const bool copies = !step->right && ((step->operation == SNQ_OR && !step->constant) ||
-                                         (step->operation == SNQ_EXTEND_SIGN && step->detail >= 4));
-    if ((!adds && !copies) || step->width < 4 || depth == 0)
-        return (struct line){0};
-    const struct line left = line_of_step(graph, step->left, depth - 1),
-                      right = step->right ? line_of_step(graph, step->right, depth - 1)
-                                          : (struct line){step->constant, .exists = true};
-    struct line sum = {(left.offset + right.offset) & snq_width_mask(step->width),
-                       left.base | right.base, .counts = true};
-    sum.exists = left.exists && right.exists && !(left.base && right.base) &&
-                 left.counts != right.counts &&
-                 ((adds && step->width == 8) || (!sum.base && sum.offset < SMALL_OFFSET));
-    return sum;
-}
-
-static struct line line_of(const struct snq_run *run, struct snq_value value)
-{
-    if (value.known < 8 || value.side == SNQ_BOTH)
-        return (struct line){0};
-    return value.step ? line_of_step(run->graph, value.step, MAX_DEPTH)
-                      : (struct line){value.bits, .exists = true};
-}
+/* Compilers peel off a turn or two. */
+enum { MAX_SINGLE_TURNS = 4 };
 
 bool snq_suggests_loop(struct snq_run *run, unsigned lead, struct snq_loop *loop)
 {
@@ -62,26 +20,24 @@ bool snq_suggests_loop(struct snq_run *run, unsigned lead, struct snq_loop *loop
     if (!load || (load->left == loop->base && load->constant - loop->offset < SNQ_MAX_MEETINGS))
         return false; /* it is a later byte of the loop that was tried before */
     *loop = (struct snq_loop){.offset = load->constant, .base = load->left};
+    return true;
+}
+
+bool snq_name_text_of_loop(struct snq_run *run, struct snq_loop *loop)
+{
     const uint8_t start =
         loop->offset
             ? snq_add_step(run, (struct snq_step){loop->offset, SNQ_ADD, 8, .left = loop->base})
             : loop->base;
-    loop->text = snq_add_step(run, (struct snq_step){UINT64_MAX, SNQ_TEXT_KEY, 8, .left = start});
+    loop->text =
+        snq_add_step(run, (struct snq_step){loop->limit ? loop->limit : UINT64_MAX, SNQ_TEXT_KEY, 8,
+                                            start, .length = loop->length});
     return loop->text;
-}
-
-bool snq_is_at_position(const struct snq_run *run, struct snq_address address, uint64_t position)
-{
-    const struct snq_loop *loop = &run->hypothesis->loop;
-    const struct line line = line_of(run, address.base);
-    return line.exists && address.base.side && line.base == loop->base &&
-           line.counts == run->turn.is_widened &&
-           line.offset + address.offset == loop->offset + position;
 }
 
 bool snq_starts_turn(const struct snq_run *run, struct snq_address address)
 {
-    return snq_is_in_loop_trial(run) && snq_is_at_position(run, address, run->turn.count);
+    return snq_is_at_position(run, address, run->turn.count);
 }
 
 /* The registers, and then what has been stored. */
@@ -112,49 +68,73 @@ static bool are_same(struct snq_value a, struct snq_value b)
            (a.step || a.bits == b.bits);
 }
 
-static bool has_grown_by_one(const struct snq_run *run, struct snq_value before,
-                             struct snq_value now)
+/* Returns 1 or -1 if that is all the change in a value, and otherwise 0. */
+static int stride_of(const struct snq_run *run, struct snq_value before, struct snq_value now)
 {
-    const struct line from = line_of(run, before), to = line_of(run, now);
-    return from.exists && to.exists && before.side == now.side && from.base == to.base &&
-           from.counts == to.counts && from.offset + 1 == to.offset;
+    const struct snq_line change =
+        snq_add_lines(snq_line_of(run, now, 8), snq_line_of(run, before, 8), -1);
+    const bool is_constant =
+        change.width && before.side == now.side && !change.base && !change.turns && !change.lengths;
+    return is_constant && (change.offset == 1 || change.offset == -1) ? (int)change.offset : 0;
 }
 
-static struct snq_value plus_turns(struct snq_run *run, struct snq_value value)
+static struct snq_value plus_turns(struct snq_run *run, struct snq_value value, int stride)
 {
-    const struct line line = line_of(run, value);
-    uint8_t step = snq_add_step(run, (struct snq_step){.operation = SNQ_TURNS, .width = 8});
-    if (line.base)
-        step = snq_add_step(run, (struct snq_step){0, SNQ_ADD, 8, step, .right = line.base});
-    if (line.offset)
-        step = snq_add_step(run, (struct snq_step){line.offset, SNQ_ADD, 8, .left = step});
-    return (struct snq_value){value.bits, 8, step, value.side, .is_vague = true};
+    struct snq_line line = snq_line_of(run, value, 8);
+    line.turns = (int8_t)stride;
+    return line.width ? snq_value_of_line(run, line, value.side) : SNQ_UNKNOWN;
 }
 
 bool snq_cross_over(struct snq_run *run, const struct snq_mix *distance, struct snq_value pointer,
                     struct snq_value *sum)
 {
-    const struct line now = line_of(run, pointer), from = line_of(run, distance->parts[1]),
-                      to = line_of(run, distance->parts[0]);
-    if (!now.exists || !from.exists || !to.exists || from.counts || to.counts ||
-        pointer.side != distance->parts[1].side || now.base != from.base)
+    if (!snq_is_in_loop_trial(run) || pointer.side != distance->parts[1].side)
         return false;
-    *sum = snq_apply(run, SNQ_ADD, 8, distance->parts[0], snq_constant(now.offset - from.offset));
-    *sum = now.counts ? plus_turns(run, *sum) : *sum;
+    const struct snq_line way =
+        snq_add_lines(snq_line_of(run, pointer, 8), snq_line_of(run, distance->parts[1], 8), -1);
+    const struct snq_line to = snq_line_of(run, distance->parts[0], 8);
+    if (!way.width || way.base || way.lengths || !to.width || to.turns)
+        return false;
+    *sum = snq_apply(run, SNQ_ADD, 8, distance->parts[0], snq_constant((uint64_t)way.offset));
+    *sum = way.turns ? plus_turns(run, *sum, way.turns) : *sum;
     return true;
+}
+
+/* As in `while (n--)`, with n from a global. */
+static bool is_falling_fact(struct snq_value before, struct snq_value now)
+{
+    return now.step && !now.side && !now.is_vague && now.known == 8 && now.bits + 1 == before.bits;
 }
 
 static void widen(struct state state)
 {
+    struct snq_run *run = state.run;
     for (size_t i = 0; i < state.count; i++) {
         uint64_t place;
         struct snq_value *value = value_at(state, i, &place);
-        const struct snq_value before = saved_at(state.run, place);
-        if (!are_same(before, *value))
-            *value = has_grown_by_one(state.run, before, *value) ? plus_turns(state.run, *value)
-                                                                 : SNQ_UNKNOWN;
+        const struct snq_value before = saved_at(run, place);
+        const int stride = stride_of(run, before, *value);
+        if (is_falling_fact(before, *value))
+            *value = plus_turns(run, snq_constant(snq_settle(run, *value, 8)), -1);
+        else if (!are_same(before, *value))
+            *value = stride ? plus_turns(run, *value, stride) : SNQ_UNKNOWN;
     }
-    state.run->turn.is_widened = true;
+    const struct snq_loop *loop = &run->hypothesis->loop;
+    const uint32_t room = run->turn.count + 1U;
+    for (size_t side = 0; side < 2 && loop->limit; side++)
+        run->turn.rooms[side] = (struct snq_room){room, room >= loop->limit};
+    run->turn.is_widened = true;
+    if (loop->limit && room > loop->limit)
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+}
+
+static bool has_rooms_one_turn_on(const struct snq_run *run)
+{
+    const struct snq_loop *loop = &run->hypothesis->loop;
+    const struct snq_room *now = run->turn.rooms, *before = run->saved.rooms;
+    return (!loop->limit && !loop->length) ||
+           (now[0].bytes > before[0].bytes && now[1].bytes > before[1].bytes &&
+            !before[0].is_exact && !before[1].is_exact);
 }
 
 static bool is_saved_state_one_turn_on(struct state state)
@@ -166,14 +146,14 @@ static bool is_saved_state_one_turn_on(struct state state)
         const struct snq_value now = *value_at(state, i, &place), before = saved_at(run, place);
         if (are_same(before, SNQ_UNKNOWN))
             continue;
-        if (line_of(run, before).counts ? !has_grown_by_one(run, before, now)
-                                        : !are_same(before, now))
+        const int turns = snq_line_of(run, before, 8).turns;
+        if (turns ? stride_of(run, before, now) != turns : !are_same(before, now))
             return false;
         matched++;
     }
     for (size_t i = 0; i < run->saved.count; i++)
         matched -= !are_same(run->saved.values[i], SNQ_UNKNOWN);
-    return matched == 0 && state.count == run->saved.count &&
+    return matched == 0 && has_rooms_one_turn_on(run) && state.count == run->saved.count &&
            run->instruction == run->saved.instruction && run->has_effect == run->saved.has_effect;
 }
 
@@ -183,6 +163,7 @@ static void save(struct state state)
     SNQ_ASSERT(state.count <= SNQ_COUNT(saved->values));
     for (size_t i = 0; i < state.count; i++)
         saved->values[i] = *value_at(state, i, &saved->places[i]);
+    memcpy(saved->rooms, state.run->turn.rooms, sizeof saved->rooms);
     saved->count = state.count;
     saved->instruction = state.run->instruction;
     saved->has_effect = state.run->has_effect;
@@ -196,6 +177,13 @@ void snq_start_turn(struct snq_run *run, struct snq_value *registers, size_t cou
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
         return;
     }
+    const struct snq_loop *loop = &run->hypothesis->loop;
+    for (size_t side = 0; side < 2 && turn->count == 0 && loop->limit; side++)
+        turn->rooms[side] = (struct snq_room){loop->limit, true};
+    if (!snq_has_room(run)) {
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+        return;
+    }
     /* Each turn's bytes have the same step, so nothing that came of the last ones may be left. */
     for (size_t i = 0; i < state.count && turn->count > 0; i++) {
         struct snq_value *value = value_at(state, i, &(uint64_t){0});
@@ -203,13 +191,17 @@ void snq_start_turn(struct snq_run *run, struct snq_value *registers, size_t cou
                                     : run->graph->in_loop[value->step] & SNQ_OF_BYTE)
             *value = SNQ_UNKNOWN;
     }
-    if (turn->is_widened) {
+    /* Once the run knows where a text ends, the few turns that are left are taken one by one. */
+    const bool is_near_end =
+        (turn->is_widened || loop->length) && (turn->rooms[0].is_exact || turn->rooms[1].is_exact);
+    if (turn->is_widened && !is_near_end) {
         turn->has_closed = !run->obstacle && is_saved_state_one_turn_on(state);
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
         return;
     }
-    if (turn->count > 1 && run->instruction == run->saved.instruction)
+    if (turn->count > 1 && !is_near_end && run->instruction == run->saved.instruction)
         widen(state);
     save(state);
     snq_choose_bytes(run);
+    snq_reconcile_count(run);
 }

@@ -2,7 +2,7 @@
  * A hand-written loop over two texts is proved by induction. Its bytes are symbols, and each turn
  * forks: both bytes go on and weigh alike, or they differ or end in one of a few ways.
  *
- * Once two turns start at one instruction, each value that has grown by 1 between them is taken to
+ * Once two turns start at one instruction, each value that has moved by 1 between them is taken to
  * count the turns, and each that has changed otherwise is forgotten. That state stands for all
  * later turns if the next turn leads back to it. So the ways that leave the loop cover any length.
  */
@@ -10,9 +10,11 @@
 
 #include "trace/run.h"
 
-/* Whether a lead is a byte of the element's, which may start a text. If so, it prepares the loop.
- */
+/* Whether a lead is a byte of the element's, which may start a text. If so, it places the loop. */
 bool snq_suggests_loop(struct snq_run *run, unsigned lead, struct snq_loop *loop);
+
+/* Adds the step of the loop's key. Returns false if there is no room for it. */
+bool snq_name_text_of_loop(struct snq_run *run, struct snq_loop *loop);
 
 /* Whether loading a byte from there would start the next turn. */
 bool snq_starts_turn(const struct snq_run *run, struct snq_address address);
@@ -38,6 +40,5 @@ void snq_recognise_end(struct snq_run *run, struct snq_comparison *comparison);
 /* The code has asked for the order of this turn's weights. */
 void snq_note_sign_of_weights(struct snq_run *run, enum snq_number number);
 
-/* What loop.c and turn.c call in each other. */
-bool snq_is_at_position(const struct snq_run *run, struct snq_address address, uint64_t position);
+/* Forks on the two bytes of a new turn. */
 void snq_choose_bytes(struct snq_run *run);

@@ -2,6 +2,7 @@
  * Comparisons of one element with the other. A symbolic run keeps the relations that are still open
  * at each, and forks when the code asks about them.
  */
+#include "trace/count.h"
 #include "trace/loop.h"
 
 static const struct snq_lead *lead_for(const struct snq_run *run, const struct snq_meeting *meeting)
@@ -250,6 +251,7 @@ bool snq_relates(struct snq_run *run, unsigned number_of_meeting, enum snq_numbe
 {
     if (number_of_meeting == SNQ_SLOTS)
         return relations & SNQ_LESS;
+    snq_reconcile_count(run);
     struct snq_meeting *meeting = &run->meetings[number_of_meeting - 1];
     uint8_t *const open = &meeting->relations[number == SNQ_UNSIGNED];
     uint8_t *const other = &meeting->relations[number != SNQ_UNSIGNED];

@@ -2,6 +2,7 @@
  * A run's loads and stores. A real run makes the loads that the comparator would, were it called
  * now. A symbolic run makes only those again, and ones that cannot fault. Stores go to a shadow.
  */
+#include "trace/count.h"
 #include "trace/loop.h"
 
 /* Afterwards a constant address is all offset. */
@@ -86,6 +87,7 @@ struct snq_value snq_load(struct snq_run *run, struct snq_address address, unsig
     run->loaded[value.step] |= value.side;
     value.is_vague = !snq_note_read(run, value);
     value.bits = value.is_vague ? 0 : snq_load_host(at, loaded);
+    snq_note_length(run, value);
     return snq_low_bytes(run, value, width);
 }
 

@@ -6,170 +6,9 @@
 #include "trace/loop.h"
 #include "trace/prover.h"
 
-/* What the ways through the comparator end in. */
-enum { KEEPS = 1, SWAPS = 2, ANSWERS = KEEPS | SWAPS, UNKNOWN = 4, IMPURE = 8 };
-
 static unsigned in_any_case(const struct snq_tally_of_ways *tally)
 {
     return tally->if_less | tally->if_equal | tally->if_greater;
-}
-
-static SNQ_NOINLINE void start_run(struct snq_prover *prover, uint32_t script)
-{
-    struct snq_run *run = &prover->run;
-    snq_start_run(run, script);
-    if (run->instructions > prover->max_instructions)
-        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
-    run->arguments[0] = snq_root(run, SNQ_ELEMENT, (uintptr_t)run->classes[0]->example, SNQ_FIRST);
-    run->arguments[1] = snq_root(run, SNQ_ELEMENT, (uintptr_t)run->classes[1]->example, SNQ_SECOND);
-    run->arguments[2] =
-        snq_root(run, SNQ_CONTEXT, (uintptr_t)prover->call->comparator.arg, SNQ_NEITHER);
-}
-
-static SNQ_NOINLINE unsigned ending_of(struct snq_run *run, struct snq_value answer)
-{
-    const bool swaps = snq_decide(
-        run, &(struct snq_condition){
-                 {answer, snq_constant(0), .width = sizeof(int)}, SNQ_SIGNED, SNQ_GREATER});
-    return (run->obstacle ? UNKNOWN : swaps ? SWAPS : KEEPS) | (run->has_effect ? IMPURE : 0);
-}
-
-/* On the run's two classes. */
-SNQ_INLINE unsigned run_once(struct snq_prover *prover, uint32_t script)
-{
-    start_run(prover, script);
-    return ending_of(&prover->run, snq_interpret(&prover->run, prover->machine,
-                                                 (uintptr_t)prover->call->comparator.function));
-}
-
-static void note_obstacle(struct snq_prover *prover)
-{
-    struct snq_trace_summary *summary = &prover->proof.finding.summary;
-    const struct snq_run *run = &prover->run;
-    if (summary->obstacle || (!run->obstacle && !run->has_effect))
-        return;
-    summary->obstacle = run->obstacle ? run->obstacle : SNQ_TRACE_EFFECT;
-    summary->stopped_at = (uintptr_t)(run->obstacle ? run->instruction : run->effect_at);
-}
-
-static SNQ_NOINLINE void note_lead(struct snq_prover *prover, const struct snq_meeting *meeting,
-                                   unsigned side, unsigned ending)
-{
-    struct snq_lead *lead = prover->leads, *const end = lead + prover->hypothesis.lead_count;
-    while (lead < end && lead->key != meeting->keys[side])
-        lead++;
-    if (lead == prover->leads + SNQ_MAX_LEADS)
-        return;
-    if (lead == end)
-        prover->leads[prover->hypothesis.lead_count++] =
-            (struct snq_lead){.key = meeting->keys[side]};
-    unsigned relation = meeting->relations[meeting->number == SNQ_UNSIGNED];
-    if (relation == SNQ_EQUAL && meeting->lengths)
-        relation = prover->run.meetings[meeting->lengths - 1].relations[1];
-    lead->differs |= relation != SNQ_EQUAL;
-    lead->number = lead->is_ordered ? lead->number : meeting->number;
-    lead->is_ordered |= meeting->is_ordered;
-    if ((ending & SWAPS) && (relation & SNQ_DIFFERENT) && !lead->has_direction) {
-        lead->has_direction = true;
-        lead->descending = relation == SNQ_LESS;
-    }
-}
-
-/* Runs an example beside the first, in both orders. */
-static SNQ_NOINLINE void run_for_real(struct snq_prover *prover, struct snq_member *member)
-{
-    for (unsigned side = 0; side < 2; side++) {
-        prover->run.classes[side] = &prover->members->class;
-        prover->run.classes[!side] = &member->class;
-        const unsigned ending = run_once(prover, 0);
-        member->real_endings[side] = (uint8_t)ending;
-        note_obstacle(prover);
-        for (size_t i = 0; i < prover->run.meeting_count; i++)
-            note_lead(prover, &prover->run.meetings[i], side, ending);
-    }
-}
-
-/* Returns false if there is no way to show, in a later sort, that such a tie is not all there is.
- */
-static bool excuse_tie(struct snq_prover *prover, struct snq_member *on_trial,
-                       const struct snq_meeting *tied)
-{
-    const struct snq_run *run = &prover->run;
-    const unsigned side = run->classes[0] != &prover->members->class;
-    if (tied->lengths || tied->keys[side] == prover->hypothesis.loop.text)
-        return false;
-    for (size_t i = 0; i < SNQ_MAX_EVIDENCE; i++) {
-        if (prover->tied_keys[i] && prover->tied_keys[i] != tied->keys[side])
-            continue;
-        prover->tied_keys[i] = tied->keys[side];
-        on_trial->skipped[i] |=
-            ~(run->reads[!side] | (on_trial == prover->members ? run->reads[side] : 0));
-        return true;
-    }
-    return false;
-}
-
-/* The last fork that went its first way goes the other. Returns 0 after the last script. */
-static uint32_t next_script(uint32_t script, unsigned forks)
-{
-    const unsigned open = snq_bit_width(~script & ((1U << forks) - 1));
-    return open ? (script | 1U << (open - 1)) & ((1U << open) - 1) : 0;
-}
-
-/* A loop's text is safe to read only if the loop is known to go on for as long as two agree. */
-static bool is_way_out_of_loop(struct snq_prover *prover, unsigned relations,
-                               const struct snq_meeting *tied, unsigned ending)
-{
-    const struct snq_run *run = &prover->run;
-    struct snq_loop *loop = &prover->hypothesis.loop;
-    if (run->turn.has_closed) {
-        loop->has_closed = true;
-        return false;
-    }
-    const bool ties_otherwise =
-        relations == SNQ_EQUAL && tied && (tied->keys[0] != loop->text || snq_texts_are_one(run));
-    const bool stops_early = (run->turn.goes_on || run->turn.loaded != SNQ_BOTH) &&
-                             run->classes[0]->key && run->classes[1]->key;
-    if (!run->has_refined && relations && !ties_otherwise)
-        loop->has_failed |= stops_early || ((relations & SNQ_DIFFERENT) && (ending & UNKNOWN));
-    return true;
-}
-
-static SNQ_NOINLINE void count_way(struct snq_prover *prover, struct snq_member *on_trial,
-                                   struct snq_tally_of_ways *tally, unsigned ending)
-{
-    const struct snq_meeting *tied;
-    const unsigned relations = snq_key_relations(&prover->run, &tied);
-    if (prover->run.turn.count > 0 && !is_way_out_of_loop(prover, relations, tied, ending))
-        return;
-    tally->if_less |= (uint8_t)(relations & SNQ_LESS ? ending : 0);
-    tally->if_equal |= (uint8_t)(relations & SNQ_EQUAL ? ending : 0);
-    tally->if_greater |= (uint8_t)(relations & SNQ_GREATER ? ending : 0);
-    if (relations & SNQ_DIFFERENT)
-        note_obstacle(prover);
-    if (relations && !(tied && on_trial && excuse_tie(prover, on_trial, tied)))
-        for (size_t side = 0; side < 2; side++)
-            tally->sure[side] &= prover->run.reads[side];
-}
-
-/* Takes every way. The reads of the class on trial, if there is one, are put in their order. */
-static void explore(struct snq_prover *prover, struct snq_member *first, struct snq_member *second,
-                    struct snq_member *on_trial, struct snq_tally_of_ways *tally)
-{
-    struct snq_run *run = &prover->run;
-    run->classes[0] = &first->class;
-    run->classes[1] = &second->class;
-    run->on_trial = on_trial ? &on_trial->class : NULL;
-    uint32_t script = 0;
-    do {
-        if (script == 0)
-            *tally = (struct snq_tally_of_ways){.sure = {UINT64_MAX, UINT64_MAX}};
-        count_way(prover, on_trial, tally, run_once(prover, script));
-        /* A new guard may change the forks, and so what a script means, and the turns of reads. */
-        script = run->has_refined ? 0 : next_script(script, run->forks);
-        if (run->has_refined && run->on_trial == run->classes[1])
-            run->on_trial->fixed = 0;
-    } while ((script || run->has_refined) && !prover->hypothesis.loop.has_failed);
 }
 
 static bool has_unsafe_guard(const struct snq_graph *graph, const struct snq_class *class)
@@ -197,12 +36,12 @@ static void try_member(struct snq_prover *prover, struct snq_member *member)
     class->unsafe = SNQ_READS_POSITION;
     for (bool is_done = false; !is_done;) {
         forget_course(member);
-        explore(prover, main, member, member, &tallies[0]);
+        snq_explore(prover, main, member, member, &tallies[0]);
         const uint8_t key = class->key;
         if (member == main)
             tallies[1] = tallies[0];
         else
-            explore(prover, member, main, member, &tallies[1]);
+            snq_explore(prover, member, main, member, &tallies[1]);
         if (class->key == key)
             class->unsafe |= ~(tallies[0].sure[1] | tallies[1].sure[0]);
         is_done = class->key == key && !has_unsafe_guard(&prover->graph, class);
@@ -211,8 +50,8 @@ static void try_member(struct snq_prover *prover, struct snq_member *member)
 
 static bool fits_direction(const struct snq_tally_of_ways *tally, bool descending)
 {
-    return !(tally->if_less & (descending ? KEEPS : SWAPS)) &&
-           !(tally->if_greater & (descending ? SWAPS : KEEPS));
+    return !(tally->if_less & (descending ? SNQ_KEEPS : SNQ_SWAPS)) &&
+           !(tally->if_greater & (descending ? SNQ_SWAPS : SNQ_KEEPS));
 }
 
 /* For two classes with the key. Returns false if they contradict it. */
@@ -235,7 +74,7 @@ static bool judge_pair(struct snq_prover *prover, const struct snq_member *first
 {
     if (rank_of(first) == rank_of(second))
         return judge_keyed(prover, tally);
-    if (in_any_case(tally) & (rank_of(first) > rank_of(second) ? KEEPS : SWAPS))
+    if (in_any_case(tally) & (rank_of(first) > rank_of(second) ? SNQ_KEEPS : SNQ_SWAPS))
         return false;
     prover->doubts |= (uint8_t)in_any_case(tally);
     return true;
@@ -248,10 +87,10 @@ static enum snq_yield yield_of(const struct snq_prover *prover, const struct snq
     const struct snq_class *class = &member->class;
     if (class->key)
         return prover->graph.reads[class->key] & class->unsafe ? SNQ_UNEXPLAINED : SNQ_KEY;
-    const unsigned second = (in_any_case(&tallies[0]) | member->real_endings[0]) & ANSWERS,
-                   first = (in_any_case(&tallies[1]) | member->real_endings[1]) & ANSWERS;
-    if (first != second && (first ^ second) == ANSWERS && first && second)
-        return first == KEEPS ? SNQ_BEFORE : SNQ_AFTER;
+    const unsigned second = (in_any_case(&tallies[0]) | member->real_endings[0]) & SNQ_ANSWERS,
+                   first = (in_any_case(&tallies[1]) | member->real_endings[1]) & SNQ_ANSWERS;
+    if (first != second && (first ^ second) == SNQ_ANSWERS && first && second)
+        return first == SNQ_KEEPS ? SNQ_BEFORE : SNQ_AFTER;
     if (!prover->hypothesis.key) /* all that lacks a rank is one group of ties */
         return SNQ_KEY;
     return first && second ? SNQ_CONTRADICTS : SNQ_UNEXPLAINED;
@@ -291,7 +130,7 @@ static void add_member(struct snq_prover *prover, struct snq_member *member)
                 (rank_of(member) && rank_of(member) == rank_of(other)))
                 break;
             struct snq_member *first = turn ? other : member, *second = turn ? member : other;
-            explore(prover, first, second, NULL, tallies);
+            snq_explore(prover, first, second, NULL, tallies);
             if (!judge_pair(prover, first, second, tallies))
                 member->yield = SNQ_CONTRADICTS;
         }
@@ -322,30 +161,32 @@ static enum snq_certainty try_key(struct snq_prover *prover, const struct snq_le
     const bool rises = fits_direction(tallies, false), falls = fits_direction(tallies, true);
     /* Without a key, a way that swaps does so in either order of the two. Then all must. */
     const bool swaps_some =
-        (in_any_case(tallies) & SWAPS) && (in_any_case(tallies) & (KEEPS | UNKNOWN));
+        (in_any_case(tallies) & SNQ_SWAPS) && (in_any_case(tallies) & (SNQ_KEEPS | SNQ_UNANSWERED));
     if (key ? !rises && !falls : swaps_some && !hypothesis->has_pinned)
         return SNQ_NO_ORDER;
     if (prover->graph.reads[main->class.key] & main->class.unsafe)
         return SNQ_UNFOLLOWED;
     /* If the examples' keys differ and yet neither goes first, there is a tolerance. */
     if (key && rises && falls && !key->has_direction)
-        return (main[1].real_endings[0] | main[1].real_endings[1]) & UNKNOWN ? SNQ_UNFOLLOWED
-                                                                             : SNQ_NO_ORDER;
+        return (main[1].real_endings[0] | main[1].real_endings[1]) & SNQ_UNANSWERED ? SNQ_UNFOLLOWED
+                                                                                    : SNQ_NO_ORDER;
     summary->descending = key && (rises && falls ? key->descending : falls);
     judge_keyed(prover, tallies);
     return SNQ_LIKELY;
 }
 
-/* Some loops give the terminator a weight like any byte's. Others put it first, whatever it weighs.
+/*
+ * Some loops give the terminator a weight like any byte's. Others put it first, whatever it weighs,
+ * as all do that stop at a length.
  */
-static SNQ_NOINLINE bool proves_loop(struct snq_prover *prover, const struct snq_lead *lead)
+static bool proves_loop_as_it_is(struct snq_prover *prover)
 {
     struct snq_loop *tried = &prover->loop;
     const struct snq_loop *found = &prover->hypothesis.loop;
-    if (!snq_suggests_loop(&prover->run, lead->key, tried))
+    if (!snq_name_text_of_loop(&prover->run, tried))
         return false;
     prover->loop_lead = (struct snq_lead){.key = tried->text, .differs = true, .is_ordered = true};
-    for (int end_is_least = 0; end_is_least < 2; end_is_least++) {
+    for (int end_is_least = !!tried->length; end_is_least < 2; end_is_least++) {
         tried->end_is_least = end_is_least;
         const enum snq_certainty certainty = try_key(prover, &prover->loop_lead, false, tried);
         if (found->has_failed || !found->has_closed || !found->is_ordered)
@@ -356,17 +197,33 @@ static SNQ_NOINLINE bool proves_loop(struct snq_prover *prover, const struct snq
     return false;
 }
 
+/* The first trial assumes no count. If it fails, it may have seen what the loop counts up to. */
+static SNQ_NOINLINE bool proves_loop(struct snq_prover *prover, const struct snq_lead *lead)
+{
+    struct snq_loop *tried = &prover->loop;
+    const struct snq_loop *found = &prover->hypothesis.loop;
+    if (!snq_suggests_loop(&prover->run, lead->key, tried))
+        return false;
+    if (proves_loop_as_it_is(prover))
+        return true;
+    tried->limit = found->next_limit;
+    tried->length = tried->limit ? SNQ_CONSTANT : found->next_length;
+    return tried->text && (tried->limit || tried->length) && proves_loop_as_it_is(prover);
+}
+
 static enum snq_certainty find_key(struct snq_prover *prover)
 {
     enum snq_certainty verdict = SNQ_UNTRACED;
     prover->loop = (struct snq_loop){0};
     prover->had_guards = false;
+    /* As plain keys, a loop's lengths and bytes would use up the budget. */
+    for (size_t i = 0; i < prover->hypothesis.lead_count; i++)
+        if (proves_loop(prover, &prover->leads[i]))
+            return SNQ_LIKELY;
     for (int pins = 0; pins < 2; pins++) {
         for (size_t i = 0; i <= prover->hypothesis.lead_count; i++) {
             const struct snq_lead *lead =
                 i < prover->hypothesis.lead_count ? &prover->leads[i] : NULL;
-            if (lead && !pins && proves_loop(prover, lead))
-                return SNQ_LIKELY;
             if (lead ? !lead->differs || !lead->is_ordered : !pins && verdict != SNQ_UNTRACED)
                 continue;
             const enum snq_certainty found = try_key(prover, lead, pins, NULL);
@@ -425,7 +282,7 @@ void snq_prove(struct snq_prover *prover)
         member->class.permitted = member->class.length = member->class.fixed = 0;
         member->is_kept = false;
         if (i > 0)
-            run_for_real(prover, member);
+            snq_run_for_real(prover, member);
     }
     finding->habit = (uint8_t)habit_shown(prover);
     enum snq_certainty certainty = find_key(prover);
@@ -438,10 +295,11 @@ void snq_prove(struct snq_prover *prover)
         certainty = SNQ_UNFOLLOWED;
     if (certainty == SNQ_LIKELY) {
         finding->conditions = prover->hypothesis.conditions;
-        finding->ties = prover->ties == KEEPS   ? SNQ_TIES_KEEP_ORDER
-                        : prover->ties == SWAPS ? SNQ_TIES_REVERSE
-                                                : SNQ_TIES_NEED_MORE;
-        finding->certainty = prover->doubts & (UNKNOWN | IMPURE) ? SNQ_LIKELY : SNQ_CERTAIN;
+        finding->ties = prover->ties == SNQ_KEEPS   ? SNQ_TIES_KEEP_ORDER
+                        : prover->ties == SNQ_SWAPS ? SNQ_TIES_REVERSE
+                                                    : SNQ_TIES_NEED_MORE;
+        finding->certainty =
+            prover->doubts & (SNQ_UNANSWERED | SNQ_IMPURE) ? SNQ_LIKELY : SNQ_CERTAIN;
         finding->fallback = prover->hypothesis.has_pinned ? SNQ_NO_ORDER : SNQ_UNFOLLOWED;
         if (finding->certainty == SNQ_CERTAIN &&
             (prover->hypothesis.key || finding->ties != SNQ_TIES_NEED_MORE))

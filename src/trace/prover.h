@@ -1,4 +1,7 @@
-/* From examples to a proof: prove.c runs the comparator, and compose.c writes down the result. */
+/*
+ * From examples to a proof: ways.c runs the comparator, prove.c chooses the key and the classes,
+ * and compose.c writes down the result.
+ */
 #pragma once
 
 #include "trace/run.h"
@@ -10,6 +13,15 @@ struct snq_examples {
 };
 
 enum { SNQ_MAX_EVIDENCE = 3 };
+
+/* What the ways through the comparator end in. */
+enum {
+    SNQ_KEEPS = 1,
+    SNQ_SWAPS = 2,
+    SNQ_ANSWERS = SNQ_KEEPS | SNQ_SWAPS,
+    SNQ_UNANSWERED = 4,
+    SNQ_IMPURE = 8
+};
 
 /* A class, and what the runs beside the main class have shown of it. */
 struct snq_member {
@@ -56,6 +68,13 @@ struct snq_prover {
     struct snq_proof proof;
     uint64_t rest_of_proof[2 * (SNQ_MAX_WATCHED + SNQ_MAX_RECIPE_STEPS)];
 };
+
+/* Runs an example beside the first, in both orders, and notes the keys that this suggests. */
+void snq_run_for_real(struct snq_prover *prover, struct snq_member *member);
+
+/* Takes every way. The reads of the class on trial, if there is one, are put in their order. */
+void snq_explore(struct snq_prover *prover, struct snq_member *first, struct snq_member *second,
+                 struct snq_member *on_trial, struct snq_tally_of_ways *tally);
 
 /* From the prover's call and examples. The proof may only say why there is none. */
 void snq_prove(struct snq_prover *prover);

@@ -83,7 +83,12 @@ struct snq_loop {
     uint64_t offset;
     uint8_t base, text; /* steps; the second is a SNQ_TEXT_KEY, or 0 if there is no loop */
     bool end_is_least;  /* the code need not ask for the terminator's weight */
+    /* It may count its bytes, up to one of these: see count.h. */
+    uint8_t length; /* the step that loads each element's */
+    uint32_t limit;
     /* The runs set the rest. */
+    uint8_t next_length; /* the bounds that another trial might have */
+    uint32_t next_limit;
     uint8_t weight, number; /* the SNQ_NUMBER_KEY by which it compares bytes */
     bool is_ordered, end_weighs_zero, has_closed, has_failed;
 };
@@ -123,12 +128,19 @@ enum { SNQ_MAX_MEETINGS = 16, SNQ_MAX_MIXES = 32, SNQ_MAX_STORES = 64, SNQ_MAX_F
 #define SNQ_STACK_TOP UINT64_C(0x5afe57ac00000000)
 enum { SNQ_PRETENDED_STACK = 4096 };
 
+/* The bytes that a counted text is sure to have, apart from the turns since the widening. */
+struct snq_room {
+    uint32_t bytes;
+    bool is_exact;
+};
+
 /* How far a run has got in the hypothesis's loop. */
 struct snq_turn {
     uint8_t count, meeting; /* of the weights */
     uint8_t loaded;         /* the sides whose byte this turn has read */
     bool goes_on, ends[2];
     bool is_widened, has_closed;
+    struct snq_room rooms[2];
 };
 
 /* The registers and stores as the last turn started. */
@@ -136,6 +148,7 @@ struct snq_saved_state {
     struct snq_value values[SNQ_MAX_STORES + 32];
     uint64_t places[SNQ_MAX_STORES + 32], instruction;
     size_t count;
+    struct snq_room rooms[2];
     bool has_effect;
 };
 
@@ -339,6 +352,12 @@ bool snq_tests_for_zero(const struct snq_condition *condition);
 
 /* The rest of the run holds only for elements that get the same answer. */
 bool snq_decide(struct snq_run *run, const struct snq_condition *condition);
+
+/* The same where the left value has a step, and both are of one element or of none. */
+bool snq_decide_by_guard(struct snq_run *run, const struct snq_condition *condition);
+
+/* The same for whether a value equals a constant. */
+bool snq_is_equal(struct snq_run *run, struct snq_value value, uint64_t constant, unsigned width);
 
 /* Fixes a value, such as a jump's target, by a guard. */
 uint64_t snq_settle(struct snq_run *run, struct snq_value value, unsigned width);

@@ -43,8 +43,7 @@ static void release_prover(const struct snq_prover *prover)
 
 static const char *element_at(const struct snq_subset *elements, size_t position)
 {
-    return elements->words ? snq_element_of(elements, elements->words[position])
-                           : elements->call->base + position * elements->call->size;
+    return elements->call->base + snq_index_at(elements, position) * elements->call->size;
 }
 
 /* A real call also binds the lazy symbols on its way, which the interpreter could not do. */

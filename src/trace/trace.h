@@ -83,7 +83,7 @@ struct snq_finding {
     uint64_t text_limit;
     uint8_t certainty, ties, habit; /* enums snq_certainty, snq_ties and snq_habit */
     uint8_t fallback;               /* the certainty if it is of no use for the elements at hand */
-    bool has_lengths, has_guards;
+    bool has_lengths, has_guards, is_from_loop;
     bool is_direct; /* it is certain, and has an access and no guard */
 };
 

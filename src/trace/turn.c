@@ -1,4 +1,5 @@
 /* The two bytes of one turn of a loop, and what the code may do with them. See loop.h. */
+#include "trace/line.h"
 #include "trace/loop.h"
 
 /* Of the steps from a byte to its weight. */

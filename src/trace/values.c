@@ -84,7 +84,14 @@ static uint8_t step_for(struct snq_run *run, struct snq_step step, struct snq_va
     return snq_add_step(run, step);
 }
 
-/* Constants gather in one last step. A fact that chooses a column of the element is settled. */
+/* A fact that is added to one of these chooses a column of the element, or ends a loop's text. */
+static bool settles_offsets(const struct snq_run *run, unsigned pointer)
+{
+    return snq_step_at(run, pointer)->operation == SNQ_ELEMENT ||
+           (snq_is_in_loop_trial(run) && pointer == run->hypothesis->loop.base);
+}
+
+/* Constants gather in one last step. */
 static uint8_t step_for_address(struct snq_run *run, struct snq_value a, struct snq_value b)
 {
     const struct snq_step sum = {.operation = SNQ_ADD, .width = 8};
@@ -94,8 +101,7 @@ static uint8_t step_for_address(struct snq_run *run, struct snq_value a, struct 
         a = b;
         b = first;
     }
-    if (!b.step || (!b.side && !run->graph->in_loop[b.step] &&
-                    snq_step_at(run, a.step)->operation == SNQ_ELEMENT))
+    if (!b.step || (!b.side && !run->graph->in_loop[b.step] && settles_offsets(run, a.step)))
         offset += snq_settle(run, b, 8);
     else
         a.step = step_for(run, sum, a, b);

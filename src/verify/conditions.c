@@ -15,8 +15,7 @@ void snq_extend(struct snq_extent *extent, const struct snq_key *key,
             return;
     }
     for (size_t i = 0; i < elements->n; i++) {
-        const uint64_t index = elements->words ? elements->words[i] & elements->index_mask : i;
-        const uint64_t ordinal = snq_ordinal(&reader, snq_row(key, index));
+        const uint64_t ordinal = snq_ordinal(&reader, snq_row(key, snq_index_at(elements, i)));
         extent->nans += is_float && ordinal == reader.nan_ordinal;
         snq_widen(&extent->range, ordinal);
     }

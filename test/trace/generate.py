@@ -61,13 +61,27 @@ LOOPS = [
     "int i = 0; while (s[i] && t[i] && W(s[i]) == W(t[i])) i++; r = W(s[i]) - W(t[i]);",
     "for (size_t i = 0; !(r = W(s[i]) - W(t[i])) && s[i]; i++);",
 ]
+# These count their bytes too, up to a limit N. Or s and t have the lengths m and n.
+LIMITED = [
+    "for (int i = 0; i < N && !(r = W(s[i]) - W(t[i])) && s[i]; i++);",
+    "for (size_t k = N; k-- && !(r = W(*s) - W(*t)) && *s; s++, t++);",
+    "size_t i = 0; while (i < N && s[i] && W(s[i]) == W(t[i])) i++; r = W(s[i]) - W(t[i]);",
+    "for (const char *e = s + N; s < e && !(r = W(*s) - W(*t)) && *t; s++, t++);",
+]
+MEASURED = [
+    "for (size_t i = 0; i < m && i < n; i++) if ((r = W(s[i]) - W(t[i]))) return r;",
+    "for (size_t i = 0, k = m < n ? m : n; i < k; i++) if ((r = W(s[i]) - W(t[i]))) return r;",
+    "for (size_t k = m < n ? m : n; k; k--, s++, t++) if ((r = W(*s) - W(*t))) return r;",
+    "for (const char *e = s + m, *f = t + n; s < e && t < f; s++, t++)"
+    " if ((r = W(*s) - W(*t))) return r;",
+]
 ENDS_FIRST = ("for (; *s && *t; s++, t++) if (W(*s) != W(*t)) return W(*s) - W(*t);"
               " r = *s ? 1 : *t ? -1 : 0;")
 WEIGHTS = [r"(unsigned char)\1", r"tolower((unsigned char)\1)", r"weights[(unsigned char)\1]"]
 # Each changes one thing, where its pattern is found. None makes a load unsafe.
 OPERAND = r"\b(?:[pq]->(?:[iuf]\d+|bits|kind)|[xy])\b"
 SLIPS = [
-    (r" < (?!.*\? [pq]->length)", [" <= ", " > ", " != "]), (r" > ", [" >= ", " < ", " == "]),
+    (r" < (?!.*(?:\? [pq]->length|\(m > n\)))", [" <= ", " > ", " != "]), (r" > ", [" >= ", " < ", " == "]),
     (r" != (?!.*(?:memcmp|[st]\b))| == (?!d\b|.*(?:strcmp|[st]\b))", [" < ", " >= "]),
     (r"\) - \(", [") + (", ") | ("]),
     (r"-1\b", ["0", "1", "-256", "(-2147483647 - 1)"]), (r"(?<=[?:n] )1\b", ["0", "-1", "65536"]),
@@ -83,7 +97,11 @@ SLIPS = [
     (r"(?<=while \()s\[i\]", ["i < 6 && s[i]", "i != 31 && s[i]", "s[i] != '/' && s[i]"]),
     (r"s\+\+, t\+\+(?=;)", ["s += 1 + (*s && s[1]), t += 1 + (*t && t[1])",
                             "s++, t++, effects |= s[-1] == 'A'"]),
-    (r"\b300\b", ["strlen(p->name)", "strlen(q->name)", "1"]),
+    (r"\bi < [kmn]\b",
+     ["i + 1 < m && i + 1 < n", "i < 5 && {0}", "(unsigned char)(i + 250) && {0}"]),
+    (r"\(m > n\) - \(m < n\)", ["0", "(m < n) - (m > n)", "m > n + 1"]),
+    (r"\bk(?=; k--)", ["k > 1", "k % 8"]),
+    (r"(?<=, )300\b", ["strlen(p->name)", "strlen(q->name)", "1"]),
     (r"\(int\)\((\w)->length - (\w)->length\)", ["0", "-({0})"]),
     (r"^", ["if (KEY(p) == 500) return -1;", "if (KEY(q) == 500) return 1;",
             "if (KEY(p) == -1 || KEY(q) == -1) return 0;", "if (KEY(p) == KEY(q)) return 0;",
@@ -92,13 +110,23 @@ SLIPS = [
 ]
 
 
+def loop_over_bytes(random, a, b):
+    loop = random.choice([*LOOPS, *LIMITED, *MEASURED, ENDS_FIRST])
+    start = f"const char *s = {a}->name, *t = {b}->name;"
+    weight = random.choice(WEIGHTS + [r"\1"] * (loop in LOOPS + LIMITED))
+    if loop in MEASURED:
+        start = (f"const char *s = {a}->bytes, *t = {b}->bytes;"
+                 f" size_t m = {a}->length, n = {b}->length;")
+        loop += " r = (m > n) - (m < n);"
+    loop = re.sub(r"\bN\b", random.choice(["34", "300", "limit"]), loop)
+    loop = re.sub(r"W\((\*[st]|[st]\[i\])\)", weight, loop)
+    return f"{{ {start} {loop} }}"
+
+
 def comparison(random, is_last, bare=None):
     a, b = random.choice(["pq", "qp"])
     if not bare and is_last and random.random() < 0.2:
-        loop = random.choice([*LOOPS, ENDS_FIRST])
-        weight = random.choice(WEIGHTS + [r"\1"] * (loop != ENDS_FIRST))
-        loop = re.sub(r"W\((\*[st]|[st]\[i\])\)", weight, loop)
-        return f"{{ const char *s = {a}->name, *t = {b}->name; {loop} }}"
+        return loop_over_bytes(random, a, b)
     if not bare and random.random() < 0.4:
         return random.choice(TEXT).format(a=a, b=b)
     key = f"{{0}}->{bare}" if bare else random.choice(NARROW + WIDE)

@@ -41,7 +41,7 @@ enum access {
 
 extern struct item *table;
 extern int direction; /* 1 or -1 */
-extern int divisor;
+extern int divisor, limit;
 extern unsigned char weights[256];
 extern unsigned effects; /* some near misses set its bits */
 

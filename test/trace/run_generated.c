@@ -20,7 +20,7 @@
 enum { N = 700, PAGE = 4096, GUARDED = 64 };
 
 struct item *table;
-int direction = 1, divisor = 3;
+int direction = 1, divisor = 3, limit = 36;
 unsigned char weights[256];
 unsigned effects;
 static uint64_t rng = 1;
@@ -247,6 +247,7 @@ int main(void)
         fill(patterns[i % count], i % 3 == 1 ? 30 : 0);
         direction = i % 4 == 3 ? -1 : 1;
         divisor = 2 + (int)i % 3;
+        limit = (int[]){36, 33, 3, 36, 0}[i % 5];
         weights['b'] = (unsigned char)('A' + i);
         if (i > 0)
             make_untidy((size_t[]){300, 20, 2}[i % 3], i % 2);

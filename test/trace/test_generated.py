@@ -29,10 +29,10 @@ class Generated(unittest.TestCase):
         builds = itertools.product(compilers, ["-O0", "-O2", "-O3", "-Os"], HARDENINGS)
         for seed, (compiler, level, hardening) in enumerate(builds):
             with self.subTest(compiler=compiler, level=level, hardening=hardening[0]):
-                subprocess.run([compiler, level, *hardening, f"-I{HERE}", "-xc", "-", "-xnone",
-                                *RUNNER, "-Wl,--wrap=snq_cost_of_merges,--wrap=snq_save_for_trace",
-                                "-Wl,-z,now",
-                                "-o", folder / "run"],
+                subprocess.run([compiler, level, *hardening, "-w", f"-I{HERE}", "-xc", "-",
+                                "-xnone", *RUNNER,
+                                "-Wl,--wrap=snq_cost_of_merges,--wrap=snq_save_for_trace",
+                                "-Wl,-z,now", "-o", folder / "run"],
                                input=source(seed, COUNT), text=True, check=True)
                 locale = {"LOCPATH": str(folder), "LC_ALL": "en_US.UTF-8" if seed % 3 else "C"}
                 done = subprocess.run([folder / "run"], capture_output=True, text=True,

@@ -12,6 +12,7 @@
 enum { MAX_N = 20000, PAGE = 4096 };
 
 static const char *texts[MAX_N];
+size_t limit = 400;
 
 #define BY(name, answer)                                                                           \
     static int name(const void *left, const void *right, void *arg)                                \
@@ -26,6 +27,15 @@ BY(by_strcasecmp, strcasecmp(a, b))
 BY(by_strncasecmp, strncasecmp(a, b, 400))
 BY(by_address_or_strcmp, a == b ? 0 : strcmp(a, b))
 BY(by_strcoll, strcoll(a, b))
+
+static int by_counted_loop(const void *left, const void *right, void *arg)
+{
+    const unsigned char *a = *(void *const *)left, *b = *(void *const *)right;
+    for (size_t i = 0; i < limit; i++)
+        if (a[i] != b[i] || !a[i])
+            return a[i] - b[i];
+    return 0;
+}
 
 static void assert_traced_like_libc(compare_fn *compare, size_t n)
 {
@@ -44,8 +54,9 @@ static void assert_traced_like_libc(compare_fn *compare, size_t n)
 
 static void assert_all_sort(size_t n)
 {
-    compare_fn *const comparators[] = {by_strcmp,     by_strcmp_falling, by_strncmp,
-                                       by_strcasecmp, by_strncasecmp,    by_strcoll};
+    compare_fn *const comparators[] = {by_strcmp,      by_strcmp_falling, by_strncmp,
+                                       by_strcasecmp,  by_strncasecmp,    by_strcoll,
+                                       by_counted_loop};
     for (size_t i = 0; i < COUNT(comparators); i++)
         assert_traced_like_libc(comparators[i], n);
     if (setlocale(LC_ALL, "en_US.UTF-8"))
@@ -141,6 +152,54 @@ static void copies_of_a_pointer_that_the_comparator_ties_unread(void **state)
     }
 }
 
+struct slice {
+    const unsigned char *start;
+    size_t length;
+};
+
+static int by_slices(const void *left, const void *right, void *arg)
+{
+    const struct slice *a = left, *b = right;
+    for (size_t i = 0; i < a->length && i < b->length; i++)
+        if (a->start[i] != b->start[i])
+            return a->start[i] - b->start[i];
+    return (a->length > b->length) - (a->length < b->length);
+}
+
+static int by_start_or_slices(const void *a, const void *b, void *arg)
+{
+    const struct slice *p = a, *q = b;
+    if (p->start != q->start)
+        return by_slices(a, b, arg);
+    __asm__ volatile("sfence" ::: "memory"); /* no trace gets past this, so the key stays likely */
+    return (p->length > q->length) - (p->length < q->length);
+}
+
+/* A loop stops at the first difference, so its lengths vouch for nothing. */
+static void lengths_that_reach_beyond_what_glibc_reads(void **state)
+{
+    static struct slice ours[2 * N], theirs[2 * N];
+    for (size_t round = 0; round < 24; round++) {
+        const size_t prefix = round % 3 * 30, n = round % 2 ? 2 * N : N;
+        compare_fn *const compare = round % 2 ? by_start_or_slices : by_slices;
+        for (size_t i = 0; i < N; i++) {
+            memset(memset(plain[i], 0, sizeof plain[i]), 'n', prefix);
+            spell(plain[i] + prefix, (i * 7919 + round) % 1024, 10, 2);
+        }
+        place_at_page_ends(1 + random_below(4));
+        for (size_t i = 0; i < n; i++)
+            ours[i] = theirs[i] =
+                (struct slice){(const unsigned char *)texts[i % N], 100 + random_below(200)};
+        struct snq_outcome outcome;
+        reference_sort(theirs, n, sizeof *theirs, compare, NULL);
+        snq_forget_plans();
+        keys_always_pay = true;
+        snq_route(ours, n, sizeof *ours, (struct snq_comparator){compare, NULL}, &outcome);
+        assert_memory_equal(ours, theirs, n * sizeof *ours);
+        assert_true(outcome.trace.text_order || compare != by_slices || !EXPECTS_TRACES);
+    }
+}
+
 static void a_whole_character_that_ends_a_mapping(void **state)
 {
     if (!setlocale(LC_ALL, "en_US.UTF-8"))
@@ -158,4 +217,5 @@ static void a_whole_character_that_ends_a_mapping(void **state)
 RUN_TESTS(cmocka_unit_test(distinct_lines_that_end_a_mapping),
           cmocka_unit_test(texts_that_have_only_the_bytes_that_glibc_reads),
           cmocka_unit_test(copies_of_a_pointer_that_the_comparator_ties_unread),
+          cmocka_unit_test(lengths_that_reach_beyond_what_glibc_reads),
           cmocka_unit_test(a_whole_character_that_ends_a_mapping))

@@ -49,6 +49,11 @@ LOOP(by_weights, while (*s && *t && WEIGHT(s) == WEIGHT(t)) s++, t++; return WEI
 /* As GCC may write a loop, with one pointer and the distance to the other. */
 LOOP(by_distance, volatile uintptr_t distance = (uintptr_t)s - (uintptr_t)t; char c = *s;
      while (c && c == *t) c = *snq_at_address((uintptr_t)++t + distance); return c - *t)
+static size_t limit = 39;
+LOOP(by_first_bytes, size_t i = 0; while (i < limit && s[i] && s[i] == t[i]) i++;
+     return s[i] - t[i])
+LOOP(by_count_down, int r = 0;
+     for (size_t n = limit; n-- && !(r = WEIGHT(s) - WEIGHT(t)) && *s;) s++, t++; return r)
 LOOP(by_versions, return strverscmp(s, t))
 LOOP(by_extension, s = strrchr(s, '.'), t = strrchr(t, '.'); return s && t ? strcmp(s, t) : !t - !s)
 
@@ -60,8 +65,8 @@ static void fill_weights(unsigned char first)
 
 static void loops_and_functions_are_proved(void **state)
 {
-    compare_fn *const comparators[] = {by_signed_bytes, by_lower_case, by_weights,
-                                       by_distance,     by_versions,   by_extension};
+    compare_fn *const comparators[] = {by_signed_bytes, by_lower_case, by_weights,  by_distance,
+                                       by_first_bytes,  by_count_down, by_versions, by_extension};
     fill_weights(0);
     for (size_t at = 0; at < 2 * COUNT(comparators); at++) {
         snq_forget_plans();
@@ -84,6 +89,17 @@ static void weights_are_read_again_for_each_sort(void **state)
     assert_like_libc_on_untidy_text(BY(by_weights));
 }
 
+static void a_limit_is_read_again_for_each_sort(void **state)
+{
+    fill_weights(0);
+    spell("", "abcdefgh");
+    learn(BY(by_count_down), texts);
+    for (size_t at = 0; at < 8; at++) {
+        limit = (size_t[]){38, 40, 7, 3, 2, 1, 0, 39}[at];
+        assert_like_libc_on_untidy_text(BY(by_count_down));
+    }
+}
+
 LOOP(by_weights_in_argument, const unsigned char *table = arg;
      while (*s && table[*s & 0xff] == table[*t & 0xff]) s++, t++;
      return table[*s & 0xff] - table[*t & 0xff])
@@ -98,7 +114,6 @@ static void a_table_may_end_after_the_bytes_that_occur(void **state)
 }
 
 /* Each is strcmp for a few turns, or on tidy text. */
-LOOP(stops_late, size_t i = 0; while (i < 39 && s[i] && s[i] == t[i]) i++; return s[i] - t[i])
 LOOP(stops_at_slash, while (*s && *s != '/' && *s == *t) s++, t++; return *s - *t)
 LOOP(turns_round_late, int sign = 1;
      for (size_t i = 0; *s && *s == *t; s++, t++) sign = ++i < 38 ? 1 : -1; return sign * (*s - *t))
@@ -114,9 +129,9 @@ LOOP(puts_the_end_first, for (; *s && *t; s++, t++) if (*s != *t) return *s - *t
 
 static void loops_that_only_start_like_strcmp(void **state)
 {
-    compare_fn *const comparators[] = {stops_late, stops_at_slash,    turns_round_late,
-                                       alternates, recalls_last_byte, changes_its_mind,
-                                       narrows,    puts_the_end_first};
+    compare_fn *const comparators[] = {stops_at_slash,    turns_round_late, alternates,
+                                       recalls_last_byte, changes_its_mind, narrows,
+                                       puts_the_end_first};
     for (size_t at = 0; at < COUNT(comparators); at++) {
         spell("", "abcdefgh");
         for (int round = 0; round < 3; round++) {
@@ -125,6 +140,107 @@ static void loops_that_only_start_like_strcmp(void **state)
         }
         assert_like_libc_on_untidy_text(BY(comparators[at]));
     }
+}
+
+static struct slice {
+    const unsigned char *start;
+    long length;
+} slices[MAX_N];
+
+#define COUNTED(name, ...)                                                                         \
+    static int name(const void *a, const void *b, void *arg)                                       \
+    {                                                                                              \
+        const struct slice *p = a, *q = b;                                                         \
+        const unsigned char *s = p->start, *t = q->start;                                          \
+        const long m = p->length, n = q->length, shorter = m < n ? m : n;                          \
+        int r = 0;                                                                                 \
+        __VA_ARGS__;                                                                               \
+    }
+
+#define UP_TO(end)                                                                                 \
+    for (long i = 0; i < (end); i++)                                                               \
+        if ((r = s[i] - t[i]))                                                                     \
+    return r
+
+COUNTED(by_slices, UP_TO(shorter); return ORDER(m, n))
+COUNTED(by_slices_falling, for (long k = shorter; k > 0; k--) if ((r = *t++ - *s++)) return r;
+        return ORDER(n, m))
+COUNTED(by_weights_then_place,
+        for (long i = 0; i < shorter; i++) if ((r = weights[s[i]] - weights[t[i]])) return r;
+        return m != n ? ORDER(m, n) : ORDER(t, s))
+/* Each is one of those on some data. */
+COUNTED(ties_prefixes, UP_TO(shorter); return 0)
+COUNTED(puts_prefixes_last, UP_TO(shorter); return ORDER(n, m))
+COUNTED(skips_last_byte, UP_TO(shorter - 1); return ORDER(m, n))
+COUNTED(counts_one_side, UP_TO(m + 0 * shorter); return ORDER(m, n))
+COUNTED(counts_in_a_byte, UP_TO((unsigned char)shorter % 32); return ORDER(m, n))
+
+/* Some are empty, share their start, or hold zeros. */
+static void cut_slices(bool is_tidy)
+{
+    for (size_t i = 0; i < MAX_N; i++) {
+        const char *text = texts[is_tidy || random_below(9) ? i : 0];
+        const size_t length = strlen(text), kind = is_tidy ? 0 : random_below(12);
+        slices[i] = (struct slice){(const unsigned char *)text,
+                                   (long)(kind == 1   ? random_below(length + 1)
+                                          : kind == 2 ? length + random_below(9)
+                                          : kind == 3 ? random_below(2)
+                                                      : length)};
+    }
+}
+
+static void assert_like_libc_on_untidy_slices(struct sorting sorting)
+{
+    for (size_t round = 0; round < 6; round++) {
+        spell(round % 2 ? "/usr/share/doc/a/rather/long/prefix/" : "",
+              round < 2 ? "ab" : "a\x7f\x80\xff");
+        cut_slices(false);
+        FOR_EACH_LENGTH (n)
+            assert_like_libc(sorting, slices, n);
+    }
+}
+
+static void loops_up_to_a_length_are_proved(void **state)
+{
+    compare_fn *const comparators[] = {by_slices, by_slices_falling, by_weights_then_place};
+    for (size_t at = 0; at < 2 * COUNT(comparators); at++) {
+        const struct sorting sorting = {comparators[at / 2], sizeof *slices};
+        snq_forget_plans();
+        fill_weights(0);
+        spell(at % 2 ? "/usr/share/doc/a/rather/long/prefix." : "x", "abcdefghijklmnop");
+        cut_slices(true);
+        learn(sorting, slices);
+        assert_like_libc_on_untidy_slices(sorting);
+        fill_weights(100); /* the zero byte no longer weighs least */
+        assert_like_libc_on_untidy_slices(sorting);
+        assert_int_equal(count_retired_proofs(), 0);
+    }
+}
+
+static void loops_that_miscount(void **state)
+{
+    compare_fn *const comparators[] = {ties_prefixes, puts_prefixes_last, skips_last_byte,
+                                       counts_one_side, counts_in_a_byte};
+    for (size_t at = 0; at < COUNT(comparators); at++) {
+        const struct sorting sorting = {comparators[at], sizeof *slices};
+        spell("x", "abcdefgh");
+        cut_slices(true);
+        for (int round = 0; round < 3; round++) {
+            const struct snq_outcome outcome = assert_like_libc(sorting, slices, MAX_N);
+            assert_false(is_proved(outcome) && outcome.trace.text_order);
+        }
+        assert_like_libc_on_untidy_slices(sorting);
+    }
+}
+
+/* A large group of ties must not be traced to the same loop again. */
+static void repeated_slices_keep_their_proof(void **state)
+{
+    fill_weights(0);
+    spell("x", "abcdefgh");
+    for (size_t i = 0; i < MAX_N; i++)
+        slices[i] = (struct slice){(const unsigned char *)texts[i % 5 < 3 ? 0 : i], 12};
+    learn((struct sorting){by_slices, sizeof *slices}, slices);
 }
 
 /* A short one lies in its object, with a length of five bits. */
@@ -205,4 +321,6 @@ static void a_function_that_sets_errno_still_does(void **state)
 RUN_TESTS(AFRESH(loops_and_functions_are_proved), AFRESH(weights_are_read_again_for_each_sort),
           AFRESH(a_table_may_end_after_the_bytes_that_occur),
           AFRESH(loops_that_only_start_like_strcmp), AFRESH(strings_inline_and_on_the_heap),
+          AFRESH(a_limit_is_read_again_for_each_sort), AFRESH(loops_up_to_a_length_are_proved),
+          AFRESH(loops_that_miscount), AFRESH(repeated_slices_keep_their_proof),
           AFRESH(a_function_that_sets_errno_still_does))

@@ -165,14 +165,6 @@ static struct snq_value result_of(struct x86_machine *machine, enum x86_mnemonic
     }
 }
 
-static bool is_equal(struct snq_run *run, struct snq_value value, uint64_t constant, unsigned width)
-{
-    return snq_decide(
-        run, &(struct snq_condition){{value, snq_constant(constant), .width = (uint8_t)width},
-                                     SNQ_UNSIGNED,
-                                     SNQ_EQUAL});
-}
-
 /* Whether rdx only extends rax, and the division cannot trap. */
 static bool divides_safely(struct x86_machine *machine, struct snq_value divisor, unsigned width,
                            bool is_signed)
@@ -190,8 +182,9 @@ static bool divides_safely(struct x86_machine *machine, struct snq_value divisor
             : !high.step &&
                   high.bits ==
                       (is_signed && snq_signed(low.bits, width) < 0 ? snq_width_mask(width) : 0);
-    return extends && high.known == 8 && low.known >= width && !is_equal(run, divisor, 0, width) &&
-           !(is_signed && is_equal(run, divisor, UINT64_MAX, width));
+    return extends && high.known == 8 && low.known >= width &&
+           !snq_is_equal(run, divisor, 0, width) &&
+           !(is_signed && snq_is_equal(run, divisor, UINT64_MAX, width));
 }
 
 static SNQ_NOINLINE void on_two_registers(struct x86_machine *machine, enum x86_mnemonic mnemonic,
