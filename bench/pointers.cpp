@@ -66,15 +66,15 @@ template <typename Byte> int compare_by_own_loop(const void *a, const void *b)
     return *s - *t;
 }
 
-// The first byte is the length of the rest.
-int compare_counted(const void *a, const void *b)
+// The first byte is the length of the rest. A loss is remembered, so each row has its own code.
+template <int Scale> int compare_counted(const void *a, const void *b)
 {
     const unsigned char *s = load<unsigned char *>(a), *t = load<unsigned char *>(b);
     const size_t m = *s++, n = *t++;
     for (size_t i = 0; i < m && i < n; i++)
         if (s[i] != t[i])
             return s[i] - t[i];
-    return (m > n) - (m < n);
+    return Scale * ((m > n) - (m < n));
 }
 
 // A loop's key ends at a zero byte, so texts that start with one all tie in it.
@@ -201,9 +201,9 @@ void bench_text()
         table.add("a loop over unsigned char, paths",
                   against_all<pointer>(path_pointers(n), compare_by_own_loop<unsigned char>));
         table.add("a loop up to a length",
-                  against_all<pointer>(counted_words(n, 'a'), compare_counted));
+                  against_all<pointer>(counted_words(n, 'a'), compare_counted<1>));
         table.add("the same, after a zero byte",
-                  against_all<pointer>(counted_words(n, 0), compare_counted));
+                  against_all<pointer>(counted_words(n, 0), compare_counted<2>));
         table.add("strverscmp", against_all<pointer>(word_pointers(n), compare_versions));
         table.add("strverscmp, numbered names",
                   against_all<pointer>(numbered_names(n), compare_versions));

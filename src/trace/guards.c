@@ -165,6 +165,9 @@ bool snq_decide(struct snq_run *run, const struct snq_condition *given)
         *of = snq_meet(run, mix->parts[0], mix->parts[1], width, false);
         return snq_decide(run, &condition);
     }
+    if (mix->kind == SNQ_SUM && condition.number != SNQ_FLOAT &&
+        !snq_tells_order(condition.relations) && snq_cancel_pointer(run, mix, of))
+        return snq_decide(run, &condition);
     if (!run->hypothesis || !of->left.step)
         return snq_relation_of(of->left.bits, of->right.bits, condition.number, of->width) &
                condition.relations;

@@ -73,8 +73,9 @@ static struct snq_line line_of_step(const struct snq_run *run, unsigned side, un
                                     unsigned depth)
 {
     const struct snq_step *step = snq_step_at(run, at);
-    const unsigned operation = step->operation, length = run->hypothesis->loop.length;
-    if (operation == SNQ_TURNS || at == length)
+    const unsigned operation = step->operation;
+    const unsigned length = run->hypothesis ? run->hypothesis->loop.length : SNQ_CONSTANT;
+    if (operation == SNQ_TURNS || (length && at == length))
         return (struct snq_line){.turns = at != length, .lengths = at == length, .width = 8};
     struct snq_line line = NO_LINE;
     if (depth > 0 && (run->graph->in_loop[at] || (length && at > length)) &&

@@ -17,9 +17,13 @@ bool snq_suggests_loop(struct snq_run *run, unsigned lead, struct snq_loop *loop
         load = step->operation == SNQ_LOAD && step->width == 1 ? step : load;
         at = graph->varies[step->left] ? step->left : graph->varies[step->right] ? step->right : 0;
     }
-    if (!load || (load->left == loop->base && load->constant - loop->offset < SNQ_MAX_MEETINGS))
-        return false; /* it is a later byte of the loop that was tried before */
-    *loop = (struct snq_loop){.offset = load->constant, .base = load->left};
+    if (!load)
+        return false;
+    /* A later byte of the loop that was tried before starts no text, unless it follows a length. */
+    const uint64_t distance = load->left == loop->base ? load->constant - loop->offset : UINT64_MAX;
+    if (distance < SNQ_MAX_MEETINGS && (distance != 1 || loop->follows_byte))
+        return false;
+    *loop = (struct snq_loop){load->constant, load->left, .follows_byte = distance == 1};
     return true;
 }
 
@@ -85,10 +89,16 @@ static struct snq_value plus_turns(struct snq_run *run, struct snq_value value, 
     return line.width ? snq_value_of_line(run, line, value.side) : SNQ_UNKNOWN;
 }
 
+bool snq_points_to_text(const struct snq_run *run, struct snq_value value)
+{
+    return snq_is_in_loop_trial(run) &&
+           snq_line_of(run, value, 8).base == run->hypothesis->loop.base;
+}
+
 bool snq_cross_over(struct snq_run *run, const struct snq_mix *distance, struct snq_value pointer,
                     struct snq_value *sum)
 {
-    if (!snq_is_in_loop_trial(run) || pointer.side != distance->parts[1].side)
+    if (pointer.side != distance->parts[1].side)
         return false;
     const struct snq_line way =
         snq_add_lines(snq_line_of(run, pointer, 8), snq_line_of(run, distance->parts[1], 8), -1);
@@ -97,6 +107,23 @@ bool snq_cross_over(struct snq_run *run, const struct snq_mix *distance, struct 
         return false;
     *sum = snq_apply(run, SNQ_ADD, 8, distance->parts[0], snq_constant((uint64_t)way.offset));
     *sum = way.turns ? plus_turns(run, *sum, way.turns) : *sum;
+    return true;
+}
+
+bool snq_cancel_pointer(struct snq_run *run, const struct snq_mix *end,
+                        struct snq_comparison *comparison)
+{
+    const struct snq_value pointer = comparison->right;
+    const bool is_second = pointer.side == end->parts[1].side;
+    if (comparison->width < 8 || pointer.side != end->parts[is_second].side)
+        return false;
+    const struct snq_line way =
+        snq_add_lines(snq_line_of(run, pointer, 8), snq_line_of(run, end->parts[is_second], 8), -1);
+    if (!way.width || way.base || way.lengths)
+        return false;
+    comparison->left = end->parts[!is_second];
+    comparison->right =
+        way.turns ? snq_value_of_line(run, way, SNQ_NEITHER) : snq_constant((uint64_t)way.offset);
     return true;
 }
 
@@ -187,8 +214,9 @@ void snq_start_turn(struct snq_run *run, struct snq_value *registers, size_t cou
     /* Each turn's bytes have the same step, so nothing that came of the last ones may be left. */
     for (size_t i = 0; i < state.count && turn->count > 0; i++) {
         struct snq_value *value = value_at(state, i, &(uint64_t){0});
-        if (value->side == SNQ_BOTH ? !run->mixes[value->step].is_distance
-                                    : run->graph->in_loop[value->step] & SNQ_OF_BYTE)
+        const struct snq_mix *mix = value->side == SNQ_BOTH ? &run->mixes[value->step] : NULL;
+        if (mix ? !mix->is_distance && mix->kind != SNQ_SUM
+                : run->graph->in_loop[value->step] & SNQ_OF_BYTE)
             *value = SNQ_UNKNOWN;
     }
     /* Once the run knows where a text ends, the few turns that are left are taken one by one. */

@@ -25,10 +25,19 @@ void snq_start_turn(struct snq_run *run, struct snq_value *registers, size_t cou
 /* Returns false if the address is not that of this turn's byte. */
 bool snq_load_in_turn(struct snq_run *run, struct snq_address address, struct snq_value *byte);
 
-/* GCC may step one pointer alone, and add the distance to the other. Returns false for any other
- * sum. */
+/* Whether a loop is on trial, and the value is an address in or near its text. */
+bool snq_points_to_text(const struct snq_run *run, struct snq_value value);
+
+/* GCC may step one pointer, and add the distance to the other. Returns false for any other sum. */
 bool snq_cross_over(struct snq_run *run, const struct snq_mix *distance, struct snq_value pointer,
                     struct snq_value *sum);
+
+/*
+ * One text's pointer may run up to its start plus the other's length. Turns the test for that end
+ * into one of the length and the count. Returns false for any other comparison with a sum.
+ */
+bool snq_cancel_pointer(struct snq_run *run, const struct snq_mix *end,
+                        struct snq_comparison *comparison);
 
 /* snq_add_meeting and snq_decide, where a value depends on a turn. */
 uint8_t snq_meet_in_turn(struct snq_run *run, struct snq_value first, struct snq_value second);

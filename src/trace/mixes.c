@@ -95,7 +95,15 @@ static SNQ_NOINLINE struct snq_value as_difference(struct snq_run *run,
                                    (uint8_t)at,
                                    sign * (INT64_C(1) << snq_min(of->shift, 31)),
                                    {of->left, of->right},
-                                   !is_float && of->width == 8 && at != run->turn.meeting});
+                                   at == SNQ_SLOTS && of->width == 8});
+}
+
+static SNQ_NOINLINE struct snq_value
+as_distance(struct snq_run *run, const struct snq_comparison *of, struct snq_value result)
+{
+    return as_mix(
+        run, result,
+        (struct snq_mix){SNQ_OPAQUE, 8, .parts = {of->left, of->right}, .is_distance = true});
 }
 
 struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison *comparison,
@@ -109,6 +117,10 @@ struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison
     const struct snq_value result = {snq_evaluate(step.operation, &step, left.bits, right.bits),
                                      .known = 8};
     const bool is_of_slots = comparison->meeting == SNQ_SLOTS;
+    /* The distance between a loop's texts only leads from one to the other: it needs no fork. */
+    const bool is_wide = !is_float && step.width == 8;
+    if (is_wide && !is_of_slots && snq_points_to_text(run, left) && snq_points_to_text(run, right))
+        return as_distance(run, comparison, result);
     const unsigned at =
         is_of_slots || is_float ? comparison->meeting : widest_meeting(run, comparison);
     const struct snq_meeting *meeting = is_of_slots ? NULL : &run->meetings[at - 1];
@@ -133,7 +145,7 @@ struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison
     if (ties && !is_float && run->hypothesis)
         return snq_constant(0);
     if (!run->hypothesis || (is_float && !is_key))
-        return snq_opaque(result);
+        return is_wide ? as_distance(run, comparison, result) : snq_opaque(result);
     struct snq_conditions *conditions = &run->hypothesis->conditions;
     conditions->needs_finite |= is_float; /* infinity minus infinity is NaN */
     conditions->needs_sign |= is_key && !comparison->fills_width;
@@ -204,6 +216,10 @@ struct snq_value snq_mix_sides(struct snq_run *run, struct snq_step step, struct
         difference.known = (uint8_t)snq_min(difference.known, result.known);
         return difference;
     }
+    const uint8_t *in_loop = run->graph->in_loop;
+    if (step.operation == SNQ_ADD && step.width == 8 && snq_is_in_loop_trial(run) &&
+        !in_loop[a.step] && !in_loop[b.step])
+        return as_mix(run, result, (struct snq_mix){SNQ_SUM, 8, .parts = {a, b}});
     return snq_opaque(result);
 }
 
@@ -216,7 +232,11 @@ struct snq_value snq_mix(struct snq_run *run, struct snq_step step, struct snq_v
     if (mix.is_distance && step.operation == SNQ_ADD && step.width == 8 &&
         snq_cross_over(run, &mix, other, &result))
         return result;
-    if (mix.kind == SNQ_OPAQUE || other.side)
+    if (mix.kind == SNQ_SUM && step.operation == SNQ_ADD && step.width == 8 && !other.step) {
+        mix.parts[0] = snq_compute(run, step, mix.parts[0], other);
+        return as_mix(run, result, mix);
+    }
+    if (mix.kind == SNQ_OPAQUE || mix.kind == SNQ_SUM || other.side)
         return snq_opaque(result);
     uint64_t by = snq_settle(run, other, step.width);
     if (is_second && step.operation == SNQ_SUBTRACT && by == 0) {

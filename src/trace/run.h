@@ -83,6 +83,7 @@ struct snq_loop {
     uint64_t offset;
     uint8_t base, text; /* steps; the second is a SNQ_TEXT_KEY, or 0 if there is no loop */
     bool end_is_least;  /* the code need not ask for the terminator's weight */
+    bool follows_byte;  /* the byte before the text was tried first */
     /* It may count its bytes, up to one of these: see count.h. */
     uint8_t length; /* the step that loads each element's */
     uint32_t limit;
@@ -107,11 +108,11 @@ struct snq_hypothesis {
 
 /* A value that depends on both elements. */
 struct snq_mix {
-    enum { SNQ_OPAQUE, SNQ_DIFFERENCE, SNQ_FLOAT_DIFFERENCE, SNQ_EXCLUSIVE_OR } kind;
+    enum { SNQ_OPAQUE, SNQ_DIFFERENCE, SNQ_FLOAT_DIFFERENCE, SNQ_EXCLUSIVE_OR, SNQ_SUM } kind;
     uint8_t width;
     uint8_t meeting; /* a difference is `factor` times the distance between its keys, or slots */
     int64_t factor;
-    struct snq_value parts[2]; /* of an exclusive or, or of a distance */
+    struct snq_value parts[2]; /* of an exclusive or, a sum or a distance */
     bool is_distance;          /* it is just the first part minus the second, in 64 bits */
 };
 

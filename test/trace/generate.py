@@ -72,6 +72,8 @@ MEASURED = [
     "for (size_t i = 0; i < m && i < n; i++) if ((r = W(s[i]) - W(t[i]))) return r;",
     "for (size_t i = 0, k = m < n ? m : n; i < k; i++) if ((r = W(s[i]) - W(t[i]))) return r;",
     "for (size_t k = m < n ? m : n; k; k--, s++, t++) if ((r = W(*s) - W(*t))) return r;",
+    "for (const char *e = s + (m < n ? m : n); s != e; s++, t++)"
+    " if ((r = W(*s) - W(*t))) return r;",
     "for (const char *e = s + m, *f = t + n; s < e && t < f; s++, t++)"
     " if ((r = W(*s) - W(*t))) return r;",
 ]
@@ -81,7 +83,8 @@ WEIGHTS = [r"(unsigned char)\1", r"tolower((unsigned char)\1)", r"weights[(unsig
 # Each changes one thing, where its pattern is found. None makes a load unsafe.
 OPERAND = r"\b(?:[pq]->(?:[iuf]\d+|bits|kind)|[xy])\b"
 SLIPS = [
-    (r" < (?!.*(?:\? [pq]->length|\(m > n\)))", [" <= ", " > ", " != "]), (r" > ", [" >= ", " < ", " == "]),
+    (r" < (?!.*(?:\? [pq]->length|\(m > n\)))", [" <= ", " > ", " != "]),
+    (r" > ", [" >= ", " < ", " == "]),
     (r" != (?!.*(?:memcmp|[st]\b))| == (?!d\b|.*(?:strcmp|[st]\b))", [" < ", " >= "]),
     (r"\) - \(", [") + (", ") | ("]),
     (r"-1\b", ["0", "1", "-256", "(-2147483647 - 1)"]), (r"(?<=[?:n] )1\b", ["0", "-1", "65536"]),
@@ -100,6 +103,7 @@ SLIPS = [
     (r"\bi < [kmn]\b",
      ["i + 1 < m && i + 1 < n", "i < 5 && {0}", "(unsigned char)(i + 250) && {0}"]),
     (r"\(m > n\) - \(m < n\)", ["0", "(m < n) - (m > n)", "m > n + 1"]),
+    (r"s != e", ["s != e && s + 1 != e", "s != e && s - 7 != e - m"]),
     (r"\bk(?=; k--)", ["k > 1", "k % 8"]),
     (r"(?<=, )300\b", ["strlen(p->name)", "strlen(q->name)", "1"]),
     (r"\(int\)\((\w)->length - (\w)->length\)", ["0", "-({0})"]),

@@ -168,6 +168,13 @@ COUNTED(by_slices_falling, for (long k = shorter; k > 0; k--) if ((r = *t++ - *s
 COUNTED(by_weights_then_place,
         for (long i = 0; i < shorter; i++) if ((r = weights[s[i]] - weights[t[i]])) return r;
         return m != n ? ORDER(m, n) : ORDER(t, s))
+COUNTED(by_end_pointer, const unsigned char *volatile end = s + shorter;
+        for (; s != end; s++, t++) if ((r = *s - *t)) return r; return ORDER(m, n))
+COUNTED(by_length_and_distance, volatile uintptr_t distance = (uintptr_t)t - (uintptr_t)s;
+        for (long i = 0; i < shorter;
+             i++,
+             s++) if ((r = *s - (unsigned char)*snq_at_address((uintptr_t)s + distance))) return r;
+        return ORDER(m, n))
 /* Each is one of those on some data. */
 COUNTED(ties_prefixes, UP_TO(shorter); return 0)
 COUNTED(puts_prefixes_last, UP_TO(shorter); return ORDER(n, m))
@@ -202,7 +209,8 @@ static void assert_like_libc_on_untidy_slices(struct sorting sorting)
 
 static void loops_up_to_a_length_are_proved(void **state)
 {
-    compare_fn *const comparators[] = {by_slices, by_slices_falling, by_weights_then_place};
+    compare_fn *const comparators[] = {by_slices, by_slices_falling, by_weights_then_place,
+                                       by_end_pointer, by_length_and_distance};
     for (size_t at = 0; at < 2 * COUNT(comparators); at++) {
         const struct sorting sorting = {comparators[at / 2], sizeof *slices};
         snq_forget_plans();
@@ -210,11 +218,30 @@ static void loops_up_to_a_length_are_proved(void **state)
         spell(at % 2 ? "/usr/share/doc/a/rather/long/prefix." : "x", "abcdefghijklmnop");
         cut_slices(true);
         learn(sorting, slices);
+        assert_true(assert_like_libc(sorting, slices, MAX_N).trace.text_order);
         assert_like_libc_on_untidy_slices(sorting);
         fill_weights(100); /* the zero byte no longer weighs least */
         assert_like_libc_on_untidy_slices(sorting);
         assert_int_equal(count_retired_proofs(), 0);
     }
+}
+
+LOOP(by_length_byte, const size_t m = (unsigned char)*s++, n = (unsigned char)*t++;
+     for (size_t i = 0; i < m && i < n; i++) if (s[i] != t[i]) return (unsigned char)s[i] -
+     (unsigned char)t[i];
+     return ORDER(m, n))
+
+static void a_text_may_start_with_its_length(void **state)
+{
+    spell("-x", "abcdefghijklmnop");
+    for (size_t i = 0; i < MAX_N; i++)
+        words[i][0] = (char)strlen(words[i] + 1);
+    learn(BY(by_length_byte), texts);
+    assert_true(assert_like_libc(BY(by_length_byte), texts, MAX_N).trace.text_order);
+    for (size_t i = 0; i < MAX_N; i++)
+        words[i][0] = (char)random_below(12);
+    FOR_EACH_LENGTH (n)
+        assert_like_libc(BY(by_length_byte), texts, n);
 }
 
 static void loops_that_miscount(void **state)
@@ -322,5 +349,5 @@ RUN_TESTS(AFRESH(loops_and_functions_are_proved), AFRESH(weights_are_read_again_
           AFRESH(a_table_may_end_after_the_bytes_that_occur),
           AFRESH(loops_that_only_start_like_strcmp), AFRESH(strings_inline_and_on_the_heap),
           AFRESH(a_limit_is_read_again_for_each_sort), AFRESH(loops_up_to_a_length_are_proved),
-          AFRESH(loops_that_miscount), AFRESH(repeated_slices_keep_their_proof),
-          AFRESH(a_function_that_sets_errno_still_does))
+          AFRESH(a_text_may_start_with_its_length), AFRESH(loops_that_miscount),
+          AFRESH(repeated_slices_keep_their_proof), AFRESH(a_function_that_sets_errno_still_does))
