@@ -1,6 +1,6 @@
 // Selection, and the sorts of records, pairs and indices, beside the C++ library.
-#include "family.h"
 #include "sections.h"
+#include "vector_peers.h"
 
 #include <algorithm>
 #include <array>
@@ -14,14 +14,18 @@ template <typename T> void add_select(Table &table, const Family<T> &family, siz
 {
     Race race = keyed_race<T>(n, RANDOM);
     const auto old = released(family.select, "snqsort_select_" + family.name);
-    race.contenders = {typed<T>("snqsort", race, [=](T *a, size_t) { family.select(a, n, n / 2); }),
-                       old ? typed<T>("1.0.0", race, [=](T *a, size_t) { old(a, n, n / 2); })
-                           : Contender{"1.0.0", nullptr},
-                       typed<T>("std::nth_element", race,
-                                [=](T *a, size_t) { std::nth_element(a, a + n / 2, a + n); })};
-    race.contenders[1].accept = race.contenders[2].accept = [=](const char *a, const char *b) {
-        return load<T>(a + n / 2 * sizeof(T)) == load<T>(b + n / 2 * sizeof(T));
-    };
+    race.contenders = {
+        typed<T>("snqsort", race, [=](T *a, size_t) { family.select(a, n, n / 2); })};
+    race.add(peers_that_select<T>(race, n / 2));
+    race.add({old ? typed<T>("1.1.0", race, [=](T *a, size_t) { old(a, n, n / 2); })
+                  : Contender{"1.1.0", nullptr},
+              typed<T>("std::nth_element", race,
+                       [=](T *a, size_t) { std::nth_element(a, a + n / 2, a + n); })});
+    for (Contender &peer : race.contenders)
+        peer.accept = [=](const char *a, const char *b) {
+            return load<T>(a + n / 2 * sizeof(T)) == load<T>(b + n / 2 * sizeof(T));
+        };
+    race.min_rounds = 7;
     table.add(family.name, race);
 }
 
@@ -167,7 +171,7 @@ void bench_select()
 {
     Table table(on_tier("Selecting the median"));
     for_each_family([&](const auto &family) {
-        for (size_t n : {1000, 10000, 100000, 1000000})
+        for (size_t n : {1000, 3000, 10000, 100000, 1000000, 10000000})
             add_select(table, family, n);
     });
 }

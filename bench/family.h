@@ -15,6 +15,11 @@ template <typename T> struct Family {
     int (*pairs)(T *, size_t, void *, size_t);
     int (*ranks)(T *, size_t, const size_t *, size_t);
     void (*parallel)(T *, size_t, unsigned);
+
+    static Race race(size_t n, enum pattern pattern)
+    {
+        return keyed_race<T>(n, pattern);
+    }
 };
 
 #define FAMILY(T, name)                                                                            \

@@ -1,13 +1,17 @@
 // Prints the tables named on the command line. bench/run.py sets the environment for each.
 #include "race.h"
 #include "sections.h"
+#include "snqsort.h"
 
+#include <cstdio>
 #include <map>
 
 int main(int argc, char **argv)
 {
     const std::map<std::string, void (*)()> sections = {
+        {"tier", [] { std::puts(snqsort_isa()); }},
         {"typed", bench_typed},
+        {"typed-data", bench_typed_data},
         {"typed-patterns", bench_typed_patterns},
         {"family", bench_family},
         {"16-bits", bench_16_bits},

@@ -3,13 +3,25 @@ if not add_languages('cpp', required: false, native: false)
   subdir_done()
 endif
 
+cpp = meson.get_compiler('cpp')
 peers = []
-vqsort = dependency('libhwy-contrib', required: false)
-if vqsort.found()
-  peers += declare_dependency(compile_args: '-DHAVE_VQSORT', dependencies: [vqsort, dependency('libhwy')])
+prefix = get_option('peers')
+if prefix != ''
+  libraries = []
+  foreach name : ['hwy_contrib', 'hwy', 'x86simdsortcpp']
+    libraries += cpp.find_library(name, dirs: prefix / 'lib', static: true)
+  endforeach
+  peers += declare_dependency(
+    compile_args: ['-DHAVE_VQSORT', '-DHAVE_CURRENT_PEERS', '-isystem' + prefix / 'include'],
+    dependencies: libraries,
+  )
+elif dependency('libhwy-contrib', required: false).found()
+  peers += declare_dependency(
+    compile_args: '-DHAVE_VQSORT',
+    dependencies: [dependency('libhwy-contrib'), dependency('libhwy')],
+  )
 endif
 
-cpp = meson.get_compiler('cpp')
 tbb = dependency('tbb', required: false)
 if tbb.found() and cpp.has_header('ips4o.hpp')
   peers += declare_dependency(

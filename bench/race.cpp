@@ -88,8 +88,13 @@ std::vector<Result> run(const Race &race)
         }
     }
     std::vector<Result> results(count);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         results[i] = {median(times[i]), median(ratios[i])};
+        if (race.contenders[i].is_better_of_last_two) {
+            const Result first = results[i - 2], second = results[i - 1];
+            results[i] = second.ratio > 0 && second.ratio < first.ratio ? second : first;
+        }
+    }
     return results;
 }
 

@@ -16,7 +16,14 @@ struct Contender {
     std::function<void(char *first, size_t arrays)> sort;
     // Accepts one sorted array, given the first contender's. If empty, the bytes must be the same.
     std::function<bool(const char *result, const char *ours)> accept = nullptr;
+    bool is_better_of_last_two = false;
 };
+
+// A column that repeats the quicker of the two before it.
+inline Contender better_of_last_two(const char *name)
+{
+    return {name, nullptr, nullptr, true};
+}
 
 struct Race {
     size_t n, size;
@@ -27,6 +34,11 @@ struct Race {
     // Quick races get more rounds, against the machine's noise.
     size_t min_rounds = 3;
     double budget_ns = 4e8;
+
+    void add(const std::vector<Contender> &more)
+    {
+        contenders.insert(contenders.end(), more.begin(), more.end());
+    }
 };
 
 struct Result {

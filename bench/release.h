@@ -18,8 +18,8 @@ Function *from_build(const char *variable, Function *, const std::string &name)
     return library ? reinterpret_cast<Function *>(dlsym(library, name.c_str())) : nullptr;
 }
 
-// Version 1.0.0, which ./dev bench builds from the history.
+// Version 1.1.0, which ./dev bench builds from the history.
 template <typename Function> Function *released(Function *function, const std::string &name)
 {
-    return from_build("SNQSORT_RELEASE", function, name);
+    return from_build("SNQSORT_PREVIOUS", function, name);
 }

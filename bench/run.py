@@ -18,8 +18,9 @@ from workloads import WORKLOADS
 
 PAGE = DOCS / "benchmarks.md"
 BEST_TIER: list[dict[str, str]] = [{}]
-VECTOR_TIERS = [{"SNQSORT_ISA": "avx512"}, {"SNQSORT_ISA": "avx2"}]
+VECTOR_TIERS = [{"SNQSORT_ISA": "avx512"}, {"SNQSORT_ISA": "avx2", "XSS_DISABLE_AVX512": "1"}]
 ALL_TIERS = VECTOR_TIERS + [{"SNQSORT_ISA": "portable"}]
+VECTOR_PEERS = ["vqsort", "x86-simd-sort"]
 WASTE = ["waste", "waste-merges"]
 # The tables of bench/main.cpp, with the environment of each run.
 TABLES: dict[str, list[dict[str, str]]] = {
@@ -30,7 +31,8 @@ TABLES: dict[str, list[dict[str, str]]] = {
         "many-comparators", "easy-keys"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
     "typed": ALL_TIERS, "select": ALL_TIERS, "16-bits": VECTOR_TIERS, "records": ALL_TIERS,
-    "parallel": ALL_TIERS, "typed-patterns": BEST_TIER, "family": BEST_TIER,
+    "typed-data": VECTOR_TIERS, "parallel": ALL_TIERS, "typed-patterns": BEST_TIER,
+    "family": BEST_TIER,
     "kernels": BEST_TIER}
 SCRIPTS = ["programs", "survey", "neon"]
 # The tables that the manual has: the peers shown for each length, or none for the summary alone.
@@ -41,7 +43,8 @@ PUBLISHED: dict[str, list[str]] = {
     "long-text": ["glibc"], "easy-keys": ["ns/element"],
     "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
     "short-others": ["1.1.0"], "long": ["1.1.0"],
-    "typed": ["vqsort", "1.0.0"], "select": [], "16-bits": [], "records": [], "parallel": []}
+    "typed": VECTOR_PEERS, "select": VECTOR_PEERS, "typed-data": ["the better"],
+    "typed-patterns": [], "16-bits": [], "records": [], "parallel": []}
 
 
 def echoed(command: list[str], variables: dict[str, str]) -> str:
@@ -100,12 +103,13 @@ def condensed(text: str, peers: list[str]) -> str:
                 summary.append(f"{peer} {means[column]}, least {worst[column]} "
                                f"({worst[0]}; n = {worst[1]})")
         parts.append(f"**{title}.** Geometric mean: {'; '.join(summary)}.\n")
-        shown = [heading.index(peer) for peer in peers]
+        shown = [heading.index(peer) for peer in peers if peer in heading]
         if shown and means[shown[0]] != "-":
             grid: dict[str, dict[str, str]] = {}
             for row in rows:
                 grid.setdefault(row[0], {})[row[1]] = " / ".join(row[column] for column in shown)
-            parts.append(table([" / ".join(peers) + ", n =", *next(iter(grid.values()))],
+            corner = " / ".join(heading[column] for column in shown) + ", n ="
+            parts.append(table([corner, *next(iter(grid.values()))],
                                [[name, *cells.values()] for name, cells in grid.items()]))
     return "\n".join(parts)
 
@@ -126,6 +130,13 @@ def waste_summary(text: str) -> str:
     return table(["n", "random", "other shapes", "cells under 0.95", "least"], lines)
 
 
+def runs_here(variables: dict[str, str], build: Path) -> bool:
+    """Whether the CPU has the tier that the variables ask for."""
+    tier = subprocess.run([build / "bench" / "tables", "tier"], env=os.environ | variables,
+                          check=True, capture_output=True, text=True).stdout.strip()
+    return variables.get("SNQSORT_ISA", tier) == tier
+
+
 def measure(name: str, build: Path) -> str:
     if name in SCRIPTS:
         return echoed([sys.executable, "-B", str(Path(__file__).with_name(f"{name}.py")),
@@ -137,7 +148,7 @@ def measure(name: str, build: Path) -> str:
     if name in ["costly", "text", *WASTE]:
         shared |= collation_locale(build)
     return "".join(echoed([str(build / "bench" / "tables"), name], variables | shared)
-                   for variables in TABLES[name])
+                   for variables in TABLES[name] if runs_here(variables, build))
 
 
 def plot_programs(text: str) -> None:
@@ -153,6 +164,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+    parser.add_argument("--peers", metavar="PREFIX",  # ./dev acts on it
+                        help="as --peers=PREFIX: where Highway and x86-simd-sort are installed")
     parser.add_argument("--write", action="store_true", help="update docs/benchmarks.md")
     arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.names) - set(NAMES):

@@ -2,6 +2,7 @@
 #pragma once
 
 void bench_typed();
+void bench_typed_data();
 void bench_typed_patterns();
 void bench_16_bits();
 void bench_parallel();

@@ -1,39 +1,19 @@
 // The typed sorts, beside the C++ libraries.
-#include "family.h"
 #include "internals.h"
 #include "sections.h"
+#include "vector_peers.h"
 
 #include <algorithm>
-#include <cstdlib>
-#include <memory>
+#include <cmath>
 #if __has_include(<pdqsort.h>)
 #include <pdqsort.h>
 #endif
 #ifdef HAVE_IPS4O
 #include <ips4o.hpp>
 #endif
-#ifdef HAVE_VQSORT
-#include <hwy/contrib/sort/vqsort.h>
-#include <hwy/targets.h>
-#endif
 
 namespace
 {
-
-// vqsort gets the same instruction set as we do.
-template <typename T> Contender vqsort([[maybe_unused]] const Race &race)
-{
-#ifdef HAVE_VQSORT
-    const std::string isa = snqsort_isa();
-    if (isa != "portable") {
-        hwy::DisableTargets(isa == "avx2" ? HWY_AVX3 | HWY_AVX3_DL : 0);
-        const auto sorter = std::make_shared<hwy::Sorter>();
-        return typed<T>("vqsort", race,
-                        [=](T *a, size_t n) { (*sorter)(a, n, hwy::SortAscending()); });
-    }
-#endif
-    return {"vqsort", nullptr};
-}
 
 template <typename T> Contender pdq([[maybe_unused]] const Race &race)
 {
@@ -70,21 +50,57 @@ template <typename T> void add_kernels(Table &table)
     }
 }
 
+// The scalar peers are slow, so they join only the shorter races, and those without another peer.
 template <typename T>
-void add_sort(Table &table, const std::string &name, void (*sort)(T *, size_t), size_t n)
+void add_sort(Table &table, const std::string &label, const std::string &type,
+              void (*sort)(T *, size_t), Race race)
 {
-    Race race = keyed_race<T>(n, RANDOM);
-    const auto old = released(sort, "snqsort_" + name);
-    race.contenders = {
-        typed<T>("snqsort", race, sort),
-        old ? typed<T>("1.0.0", race, old) : Contender{"1.0.0", nullptr}, vqsort<T>(race),
-        pdq<T>(race),
-        typed<T>("std::sort", race, [](T *a, size_t count) { std::sort(a, a + count); })};
-    if (n > 10000)
-        race.contenders[4].sort = nullptr;
-    if (n > 10000 && race.contenders[2].sort)
-        race.contenders[3].sort = nullptr;
-    table.add(name, race);
+    const auto old = released(sort, "snqsort_" + type);
+    race.contenders = {typed<T>("snqsort", race, sort)};
+    race.add(peers_that_sort<T>(race));
+    race.add({old ? typed<T>("1.1.0", race, old) : Contender{"1.1.0", nullptr}, pdq<T>(race)});
+    if (race.n > 10000 && race.contenders[1].sort)
+        race.contenders.back().sort = nullptr;
+    race.min_rounds = 5;
+    table.add(label, race);
+}
+
+// Each is about ten ticks after the last, and up to fifty late.
+template <typename T> T timestamp(size_t i)
+{
+    const uint64_t ticks = 10 * i + next_random(&rng) % 50;
+    if constexpr (std::is_floating_point_v<T>) // in seconds: since midnight, or since 1970
+        return T((sizeof(T) == 4 ? 3600 : 1.8e9) + double(ticks) / 1000);
+    else
+        return sizeof(T) == 4 ? T(1800000000 + ticks)
+                              : T(1800000000000000000 + ticks * 1000 + next_random(&rng) % 1000);
+}
+
+// From 1.00 to 1,000.00, the low ones more often. An integer counts the cents.
+template <typename T> T price(size_t)
+{
+    const double cents = std::round(100 * std::pow(1000, double(next_random(&rng)) * 0x1p-64));
+    return T(std::is_floating_point_v<T> ? cents / 100 : cents);
+}
+
+template <typename T> Race made_by(T (*make)(size_t), size_t n)
+{
+    return {n, sizeof(T), [=](char *at, size_t arrays) {
+                for (size_t i = 0; i < arrays * n; i++)
+                    reinterpret_cast<T *>(at)[i] = make(i % n);
+            }};
+}
+
+template <typename T> void add_data(Table &table, const Family<T> &family)
+{
+    const auto add = [&](const std::string &name, auto race_of) {
+        for (size_t n : {100, 1000, 10000, 1000000})
+            add_sort(table, family.name + ", " + name, family.name, family.sort, race_of(n));
+    };
+    for (enum pattern pattern : {NARROW_RANGE, TWENTY_VALUES, ZIPF})
+        add(pattern_name(pattern), [=](size_t n) { return keyed_race<T>(n, pattern); });
+    add("timestamps", [](size_t n) { return made_by(timestamp<T>, n); });
+    add("prices", [](size_t n) { return made_by(price<T>, n); });
 }
 
 template <typename T> void add_parallel(Table &table, const Family<T> &family, size_t n)
@@ -101,33 +117,29 @@ template <typename T> void add_parallel(Table &table, const Family<T> &family, s
     table.add(family.name, race);
 }
 
-template <typename T>
-void add_pattern(Table &table, const Family<T> &family, enum pattern pattern, size_t n)
-{
-    Race race = keyed_race<T>(n, pattern);
-    race.contenders = {typed<T>("snqsort", race, family.sort), vqsort<T>(race)};
-    if (!race.contenders[1].sort)
-        race.contenders[1] = pdq<T>(race);
-    table.add(family.name + ", " + pattern_name(pattern), race);
-}
-
 } // namespace
 
 void bench_typed()
 {
     Table table(on_tier("Typed sorts on random keys"));
     for_each_family([&](const auto &family) {
-        for (size_t n : {16, 100, 256, 1000, 10000, 1000000, 10000000})
-            add_sort(table, family.name, family.sort, n);
+        for (size_t n : {16, 23, 50, 100, 256, 600, 1024, 3000, 10000, 100000, 1000000, 10000000})
+            add_sort(table, family.name, family.name, family.sort, family.race(n, RANDOM));
     });
+}
+
+void bench_typed_data()
+{
+    Table table(on_tier("Typed sorts on everyday data"));
+    for_each_family([&](const auto &family) { add_data(table, family); });
 }
 
 void bench_16_bits()
 {
     Table table(on_tier("16-bit keys"));
     for (size_t n : {100, 1000, 10000, 1000000}) {
-        add_sort(table, "int16", snqsort_int16, n);
-        add_sort(table, "uint16", snqsort_uint16, n);
+        add_sort(table, "int16", "int16", snqsort_int16, keyed_race<int16_t>(n, RANDOM));
+        add_sort(table, "uint16", "uint16", snqsort_uint16, keyed_race<uint16_t>(n, RANDOM));
     }
 }
 
@@ -141,9 +153,12 @@ void bench_typed_patterns()
 {
     Table table(on_tier("Typed sorts on patterns"));
     for_each_family([&](const auto &family) {
-        for (int pattern = 0; pattern < PATTERN_COUNT; pattern++)
-            for (size_t n : {10000, 1000000, 10000000})
-                add_pattern(table, family, static_cast<enum pattern>(pattern), n);
+        for (int i = 0; i < PATTERN_COUNT; i++)
+            for (size_t n : {10000, 1000000}) {
+                const auto pattern = static_cast<enum pattern>(i);
+                add_sort(table, family.name + ", " + pattern_name(pattern), family.name,
+                         family.sort, family.race(n, pattern));
+            }
     });
 }
 
