@@ -12,6 +12,7 @@ int main(int argc, char **argv)
         {"tier", [] { std::puts(snqsort_isa()); }},
         {"typed", bench_typed},
         {"typed-data", bench_typed_data},
+        {"typed-hard", bench_typed_hard},
         {"typed-patterns", bench_typed_patterns},
         {"family", bench_family},
         {"16-bits", bench_16_bits},

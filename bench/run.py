@@ -31,9 +31,8 @@ TABLES: dict[str, list[dict[str, str]]] = {
         "many-comparators", "easy-keys"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
     "typed": ALL_TIERS, "select": ALL_TIERS, "16-bits": VECTOR_TIERS, "records": ALL_TIERS,
-    "typed-data": VECTOR_TIERS, "parallel": ALL_TIERS, "typed-patterns": BEST_TIER,
-    "family": BEST_TIER,
-    "kernels": BEST_TIER}
+    "typed-data": VECTOR_TIERS, "typed-hard": VECTOR_TIERS, "typed-patterns": VECTOR_TIERS,
+    "parallel": ALL_TIERS, "family": BEST_TIER, "kernels": BEST_TIER}
 SCRIPTS = ["programs", "survey", "neon"]
 # The tables that the manual has: the peers shown for each length, or none for the summary alone.
 PUBLISHED: dict[str, list[str]] = {
@@ -44,7 +43,8 @@ PUBLISHED: dict[str, list[str]] = {
     "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
     "short-others": ["1.1.0"], "long": ["1.1.0"],
     "typed": VECTOR_PEERS, "select": VECTOR_PEERS, "typed-data": ["the better"],
-    "typed-patterns": [], "16-bits": [], "records": [], "parallel": []}
+    "typed-hard": ["the better", "1.1.0"], "typed-patterns": [],
+    "16-bits": [], "records": [], "parallel": []}
 
 
 def echoed(command: list[str], variables: dict[str, str]) -> str:

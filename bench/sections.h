@@ -3,6 +3,7 @@
 
 void bench_typed();
 void bench_typed_data();
+void bench_typed_hard();
 void bench_typed_patterns();
 void bench_16_bits();
 void bench_parallel();

@@ -103,6 +103,26 @@ template <typename T> void add_data(Table &table, const Family<T> &family)
     add("prices", [](size_t n) { return made_by(price<T>, n); });
 }
 
+// Prefixes tie in groups of about four, and each group is sorted again.
+uint64_t in_small_clusters(size_t i)
+{
+    return scramble(i / 200 * 50 + next_random(&rng) % 50) + next_random(&rng) % 1000000;
+}
+
+// Each round of prefixes parts one key from the rest.
+uint64_t beside_outliers(size_t i)
+{
+    return i % 200 == 7   ? UINT64_MAX - i
+           : i % 200 == 9 ? (UINT64_C(1) << 39) + i
+                          : next_random(&rng) % 10000;
+}
+
+// Each count of the frequent value waits for the one before.
+uint64_t dense_but_skewed(size_t)
+{
+    return next_random(&rng) % 2 ? 200 : next_random(&rng) % 400;
+}
+
 template <typename T> void add_parallel(Table &table, const Family<T> &family, size_t n)
 {
     Race race = keyed_race<T>(n, RANDOM);
@@ -132,6 +152,20 @@ void bench_typed_data()
 {
     Table table(on_tier("Typed sorts on everyday data"));
     for_each_family([&](const auto &family) { add_data(table, family); });
+}
+
+void bench_typed_hard()
+{
+    Table table(on_tier("uint64 keys that defeat the shortcuts"));
+    const auto add = [&](const char *name, const Race &race) {
+        add_sort(table, name, "uint64", snqsort_uint64, race);
+    };
+    for (size_t n : {200, 100000}) {
+        add("clusters of four", made_by(in_small_clusters, n));
+        add("outliers", made_by(beside_outliers, n));
+        add("dense, half one value", made_by(dense_but_skewed, n));
+        add("sorted", keyed_race<uint64_t>(n, SORTED));
+    }
 }
 
 void bench_16_bits()

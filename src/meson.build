@@ -1,7 +1,8 @@
 network_headers = custom_target(
   input: ['networks/synthesize.py', 'networks/networks.txt'],
   output: ['networks.h', 'matrix_networks.h'],
-  command: [python, '@INPUT@', '@OUTPUT@'],
+  depend_files: 'networks/layouts.py',
+  command: [python, '-B', '@INPUT@', '@OUTPUT@'],
 )
 split_tables = custom_target(
   input: 'typed/vector/tabulate.py',
@@ -144,16 +145,18 @@ foreach bits : ['16', '32', '64']
     family = tier == 'portable' ? 'portable' : 'vector'
     header = tier == 'portable' ? 'tier.h' : f'tier@bits@.h'
     base_case = family == 'vector' and bits == '16' ? 'widened_sort.h' : 'small_sort.h'
+    # With two lanes, the vector partition takes more instructions than the scalar one.
+    partition = tier == 'neon' and bits == '64' ? 'portable' : family
     parts += {
       f'@tier@_@bits@': [
         files('typed/quicksort_tmpl.c'),
         flags + [
           f'-DWORD_BITS=@bits@',
           f'-DKERNEL_NAME=@tier@_@bits@',
-          f'-DWIDER_KERNEL=snq_kernel_@tier@_32',
+          f'-DKERNEL_32=snq_kernel_@tier@_32',
           f'-DTIER_HEADER="typed/@tier@/@header@"',
           f'-DSMALL_SORT_HEADER="typed/@family@/@base_case@"',
-          f'-DPARTITION_HEADER="typed/@family@/partition.h"',
+          f'-DPARTITION_HEADER="typed/@partition@/partition.h"',
         ],
       ],
     }

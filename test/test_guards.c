@@ -86,6 +86,24 @@ static void selecting_the_median_partitions_little_more_than_one_and_a_half_time
     assert_in_range(keys_partitioned / ROUNDS, LONG * 3 / 2, LONG * 7 / 4);
 }
 
+/* Partitions alone would read each key over ten times. */
+static void a_dense_range_is_counted(void **state)
+{
+    enum { LONG = 100000 };
+    static int a[LONG];
+    for (int span = 1900; span <= 2200; span += 5) {
+        for (size_t i = 0; i < LONG; i++)
+            a[i] = (int)random_below((size_t)span) - 300;
+        int *input = copy_of(a, sizeof a);
+        keys_partitioned = 0;
+        snq_kernel_counted.sort(a, LONG, NULL);
+        assert_in_range(keys_partitioned, LONG, 5 * LONG);
+        snq_kernel_counted.sort_with_buffer(input, LONG, NULL, NULL);
+        assert_memory_equal(a, input, sizeof a);
+        free(input);
+    }
+}
+
 static void falling_keys_do_not_stall_a_partial_sort(void **state)
 {
     static int a[N];
@@ -117,5 +135,6 @@ static void wide_indices_leave_the_order_exact(void **state)
 
 RUN_TESTS(cmocka_unit_test(input_built_against_the_pivot_rule_stays_n_log_n),
           cmocka_unit_test(selecting_the_median_partitions_little_more_than_one_and_a_half_times),
+          cmocka_unit_test(a_dense_range_is_counted),
           cmocka_unit_test(falling_keys_do_not_stall_a_partial_sort),
           cmocka_unit_test(wide_indices_leave_the_order_exact))

@@ -23,7 +23,15 @@ typedef TYPE T;
 #define PARALLEL SNQ_PASTE(snqsort_parallel_, NAME)
 #define BY SNQ_PASTE(snqsort_by_, NAME)
 
-enum { EXTREMES = PATTERN_COUNT, ANY_BITS, TWO_EXTREMES, CLUSTERED, INPUT_KINDS };
+enum {
+    EXTREMES = PATTERN_COUNT,
+    ANY_BITS,
+    TWO_EXTREMES,
+    CLUSTERED,
+    NESTED,
+    AT_A_SPAN,
+    INPUT_KINDS
+};
 
 static bool is_nan(const T *x)
 {
@@ -58,12 +66,17 @@ static T *make_input(size_t n, int kind)
 {
     T *a = beside_guard_page(n * sizeof(T), random_below(2));
     const uint64_t two[] = {next_random(&rng), next_random(&rng)};
+    const uint64_t span = (UINT64_C(1) << 32) - 1 + random_below(3);
     for (size_t i = 0; i < n; i++) {
         uint64_t bits = next_random(&rng);
         if (kind == EXTREMES || kind == TWO_EXTREMES)
             bits = extreme_bits(kind == EXTREMES ? bits : two[bits % 2]);
         if (kind == CLUSTERED) /* keys that differ only in bits for which a prefix has no room */
             bits = two[bits % 2] + (bits >> 55);
+        if (kind == NESTED) /* clusters within clusters */
+            bits &= UINT64_C(0x8000002000008007);
+        if (kind == AT_A_SPAN) /* a third of the keys lie at each end */
+            bits = two[0] + (bits % 3 ? bits % 3 / 2 * span : bits / 3 % span);
         memcpy(&a[i], &bits, sizeof(T));
         if (kind < PATTERN_COUNT)
             a[i] = (T)pattern_key((enum pattern)kind, i, n, &rng);
@@ -247,6 +260,21 @@ static void sorts_both_ways_without_allocating(void **state)
     for_each_input(check_sorts);
 }
 
+/* Such lengths are sorted by prefixes, where those are used. */
+static void sorts_keys_that_share_their_leading_bits(void **state)
+{
+    for (size_t round = 0; round < 600; round++) {
+        const size_t n = 30 + random_below(300);
+        T *a = make_input(n, CLUSTERED + (int)(round % 3)), *input = copy_of(a, n * sizeof(T));
+        T *sorted = copy_of(a, n * sizeof(T));
+        qsort(sorted, n, sizeof(T), ascending);
+        check_sorts(a, input, sorted, n);
+        assert_same_elements(a, input, n, sizeof(T));
+        free(input);
+        free(sorted);
+    }
+}
+
 static void selects_and_sorts_partially(void **state)
 {
     for_each_input(check_select_and_partial);
@@ -328,6 +356,7 @@ static void the_macro_picks_by_type(void **state)
 }
 
 RUN_TESTS(cmocka_unit_test(sorts_both_ways_without_allocating),
+          cmocka_unit_test(sorts_keys_that_share_their_leading_bits),
           cmocka_unit_test(selects_and_sorts_partially), cmocka_unit_test(argsort_is_stable),
           cmocka_unit_test(sorts_records_stably), cmocka_unit_test(errors_leave_the_data_untouched),
           cmocka_unit_test(ignores_and_keeps_the_floating_point_state),

@@ -17,6 +17,7 @@
  *  * typed records     | a plan | words            | elements on their way         |            |
  *                      +--------+------------------+-------------------------------+------------+
  *
+ * The first round of an order also lends the place of the strays to the kernel, as its buffer.
  * A text that has weights for its bytes keeps those at the end of the spare.
  * A sort by buckets keeps a part before all these, and lays out the rest again for each bucket.
  * A short sort has all its parts in the stack block, and so cannot fetch. That block also serves as

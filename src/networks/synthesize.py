@@ -10,14 +10,15 @@ shape, the code that sorts a matrix of keys held in registers, one vector a row.
 from __future__ import annotations
 
 import sys
+from itertools import permutations
 from pathlib import Path
 
+from layouts import Layout, Picks, Shape, Step, Trade, picks_for, plan
+
 BANNER = "/* Synthesized from networks.txt by synthesize.py. Do not edit. */\n#pragma once\n"
-# (key bits, lanes) of every vector tier.
-VECTOR_SHAPES = [(32, 8), (64, 4), (32, 16), (64, 8), (32, 4), (64, 2)]
+VECTOR_SHAPES = [Shape(key_bits, vector_bits // key_bits)
+                 for vector_bits in (128, 256, 512) for key_bits in (32, 64)]
 MATRIX_ROWS = [2, 4, 8, 16]
-# Shuffles are cheapest when they stay inside blocks of this many bits, or move whole blocks.
-BLOCK_BITS = 128
 
 
 def read_table(path: Path) -> dict[int, list[list[tuple[int, int]]]]:
@@ -46,124 +47,104 @@ def log2(power_of_two: int) -> int:
 
 
 class Matrix:
-    """Emits a bitonic merge of sorted columns.
+    """Emits operations on the rows of a matrix. A row's name is the rank of its lane 0."""
 
-    A bitonic step compares keys whose ranks differ in one bit. That takes only a minimum and a
-    maximum while the bit picks the row, so a bit that picks the lane is first traded with one that
-    picks the row, and stays there until its place is needed. `row_bits` and `lane_bits` say which
-    bit of the rank each bit of the row and lane number now stands for.
-    """
+    def __init__(self, shape: Shape, rows: int, layout: Layout) -> None:
+        self.shape = shape
+        self.layout = layout
+        lane_mask = sum(1 << bit for bit in layout)
+        ranks = [rank for rank in range(rows << len(layout)) if not rank & lane_mask]
+        self.rows = {rank: f"row[{i}]" for i, rank in enumerate(ranks)}
+        # For each variable, the lines that make it and the variables that those read.
+        self.recipes: dict[str, tuple[str, list[str]]] = {}
 
-    def __init__(self, rows: int, lanes: int, key_bits: int) -> None:
-        self.lanes = lanes
-        self.block_lane_bits = log2(BLOCK_BITS // key_bits)
-        self.row_bits = list(range(log2(rows)))
-        self.lane_bits = list(range(log2(rows), log2(rows * lanes)))
-        self.rows = [f"row[{i}]" for i in range(rows)]
-        self.code: list[str] = []
+    def define(self, values: list[str], inputs: list[str], then: str = "") -> list[str]:
+        names = [f"t{len(self.recipes) + i}" for i in range(len(values))]
+        code = "vec " + ", ".join(map(" = ".join, zip(names, values))) + ";" + then.format(*names)
+        self.recipes |= {name: (code, inputs) for name in names}
+        return names
 
-    def new_vector(self, first: str, second: str, picks: list[int]) -> str:
-        name = f"t{len(self.code)}"
-        indices = ", ".join(map(str, picks))
-        self.code.append(f"vec {name} = VEC_SHUFFLE({first}, {second}, {indices});")
-        return name
-
-    def row_pairs(self, bit: int) -> list[tuple[int, int]]:
-        step = 1 << self.row_bits.index(bit)
-        return [(row, row + step) for row in range(len(self.rows)) if not row & step]
-
-    def source_lane(self, lane: int, new_bits: list[int], also_set: list[int]) -> int:
-        """Where the key that belongs in `lane` under the layout `new_bits` is now."""
-        ones = [bit for at, bit in enumerate(new_bits) if lane >> at & 1] + also_set
-        return sum(1 << self.lane_bits.index(bit) if bit in self.lane_bits else self.lanes
-                   for bit in ones)
-
-    def move_to_rows(self, bit: int, upcoming: list[int]) -> None:
-        """Make `bit` pick the row, in place of the row bit that is needed last."""
-        if bit in self.row_bits:
-            return
-        evicted = max(self.row_bits, key=lambda b: ((upcoming + [b]).index(b), -b))
-        # Entering at the top of its group makes each result a single x86 shuffle.
-        inside_block = self.lane_bits.index(bit) < self.block_lane_bits
-        new_bits = [b for b in self.lane_bits if b != bit]
-        new_bits.insert(self.block_lane_bits - 1 if inside_block else len(new_bits), evicted)
-        for low, high in self.row_pairs(evicted):
-            self.rows[low], self.rows[high] = [
-                self.new_vector(self.rows[low], self.rows[high],
-                                [self.source_lane(i, new_bits, half) for i in range(self.lanes)])
-                for half in (list[int](), [bit])]
-        self.row_bits[self.row_bits.index(evicted)] = bit
-        self.lane_bits = new_bits
-
-    def reverse_upper_runs(self, bit: int) -> None:
-        """Reverse the second of each two sorted runs, which makes the two bitonic."""
-        row_mask = sum(1 << at for at, b in enumerate(self.row_bits) if b < bit)
-        lane_mask = sum(1 << at for at, b in enumerate(self.lane_bits) if b < bit)
-        before = list(self.rows)
-        for _, high in self.row_pairs(bit):
-            row = before[high ^ row_mask]
-            self.rows[high] = self.new_vector(row, row, [i ^ lane_mask for i in range(self.lanes)])
+    def shuffle(self, first: str, second: str, *all_picks: Picks) -> list[str]:
+        if all_picks == (tuple(range(1 << len(self.layout))),):
+            return [first]
+        return self.define([f"VEC_SHUFFLE({first}, {second}, {', '.join(map(str, picks))})"
+                            for picks in all_picks], [first, second])
 
     def compare(self, low: int, high: int) -> None:
-        self.code.append(f"order(&{self.rows[low]}, &{self.rows[high]});")
+        pair = [self.rows[low], self.rows[high]]
+        self.rows[low], self.rows[high] = self.define(pair, pair, " order(&{}, &{});")
 
-    def merge_columns(self) -> None:
-        rank_bits = len(self.row_bits) + len(self.lane_bits)
-        steps = [(top, bit) for top in self.lane_bits for bit in range(top, -1, -1)]
-        final_row_bits = list(range(len(self.lane_bits), rank_bits))
-        needed = [bit for _, bit in steps] + final_row_bits
-        for done, (top, bit) in enumerate(steps):
-            self.move_to_rows(bit, needed[done:])
-            if bit == top:
-                self.reverse_upper_runs(bit)
-            for low, high in self.row_pairs(bit):
-                self.compare(low, high)
-        for bit in final_row_bits:
-            self.move_to_rows(bit, final_row_bits)
+    def trade(self, trade: Trade, reverses: bool) -> None:
+        evicted, bit = 1 << trade.evicted, 1 << trade.bit
+        mirror = (bit - 1) & ~sum(1 << b for b in trade.layout) if reverses else 0
+        before, self.rows = self.rows, {}
+        for rank in before:
+            if not rank & evicted:
+                self.rows[rank], high = self.shuffle(before[rank], before[rank | evicted],
+                                                     trade.low, trade.high)
+                self.rows[(rank | bit) ^ mirror], = self.shuffle(high, high, trade.then_high)
+        self.layout = trade.layout
 
-    def merge_bitonic(self) -> None:
-        """Sort keys that form one bitonic sequence in memory order."""
-        lane_count, rank_bits = len(self.lane_bits), len(self.row_bits) + len(self.lane_bits)
-        self.lane_bits = list(range(lane_count))
-        self.row_bits = list(range(lane_count, rank_bits))
-        final_row_bits = list(self.row_bits)
-        needed = list(range(rank_bits - 1, -1, -1)) + final_row_bits
-        for done, bit in enumerate(needed[:rank_bits]):
-            self.move_to_rows(bit, needed[done:])
-            for low, high in self.row_pairs(bit):
-                self.compare(low, high)
-        for bit in final_row_bits:
-            self.move_to_rows(bit, final_row_bits)
+    def merge(self, steps: list[Step], trades: list[Trade]) -> None:
+        remaining = iter(trades)
+        for step in steps:
+            if step.bit in self.layout:
+                self.trade(next(remaining), step.starts_merge)
+            for rank in self.rows:
+                if not rank >> step.bit & 1:
+                    self.compare(rank, rank | 1 << step.bit)
+        for trade in remaining:
+            self.trade(trade, False)
 
     def function(self, name: str) -> list[str]:
-        self.write_in_memory_order()
-        return [f"SNQ_INLINE void {name}_{len(self.rows)}(vec *row, order_fn *order)", "{",
-                *("    " + line for line in self.code), "}"]
+        lines: dict[str, None] = {}
 
-    def write_in_memory_order(self) -> None:
-        in_order = sorted(self.lane_bits)
-        picks = [self.source_lane(i, in_order, []) for i in range(self.lanes)]
-        finished = [self.new_vector(row, row, picks) for row in self.rows]
-        for row, name in enumerate(finished):
-            rank = sum(1 << bit for at, bit in enumerate(self.row_bits) if row >> at & 1)
-            self.code.append(f"row[{rank // self.lanes}] = {name};")
+        def emit(variable: str) -> None:
+            if variable in self.recipes and self.recipes[variable][0] not in lines:
+                code, inputs = self.recipes[variable]
+                for needed in inputs:
+                    emit(needed)
+                lines[code] = None
+
+        in_order = picks_for(self.layout, tuple(sorted(self.layout)))
+        results = [self.shuffle(row, row, in_order)[0] for _, row in sorted(self.rows.items())]
+        # With few registers, making each value as late as can be keeps few rows busy at once.
+        for variable in results if self.shape.key_bits * self.shape.lanes == 256 else self.recipes:
+            emit(variable)
+        stores = [f"row[{i}] = {result};" for i, result in enumerate(results)]
+        return [f"SNQ_INLINE void {name}_{len(results)}(vec *row, order_fn *order)", "{",
+                *("    " + line for line in [*lines, *stores]), "}"]
+
+
+def sort_matrix(shape: Shape, rows: int, network: list[list[tuple[int, int]]]) -> list[str]:
+    """The network sorts the columns, and bitonic merges join them."""
+    tops = range(log2(rows), log2(rows * shape.lanes))
+    steps = [Step(bit, bit == top) for top in tops for bit in range(top, -1, -1)]
+    layout, trades = plan(shape, tops.stop, steps, list(permutations(tops)))
+    matrix = Matrix(shape, rows, layout)
+    for layer in network:
+        for low, high in layer:
+            matrix.compare(low, high)
+    matrix.merge(steps, trades)
+    return matrix.function("sort_matrix")
+
+
+def merge_matrix(shape: Shape, rows: int) -> list[str]:
+    """For keys that form one bitonic sequence in memory order."""
+    steps = [Step(bit, False) for bit in reversed(range(log2(rows * shape.lanes)))]
+    layout, trades = plan(shape, len(steps), steps, [tuple(range(log2(shape.lanes)))])
+    matrix = Matrix(shape, rows, layout)
+    matrix.merge(steps, trades)
+    return matrix.function("merge_matrix")
 
 
 def matrix_networks(networks: dict[int, list[list[tuple[int, int]]]]) -> str:
     """Define sort_matrix_ROWS and merge_matrix_ROWS for the includer's WORD_BITS and LANES."""
     lines = [BANNER]
-    for key_bits, lanes in VECTOR_SHAPES:
-        lines.append(f"#if WORD_BITS == {key_bits} && LANES == {lanes}")
+    for shape in VECTOR_SHAPES:
+        lines.append(f"#if WORD_BITS == {shape.key_bits} && LANES == {shape.lanes}")
         for rows in MATRIX_ROWS:
-            matrix = Matrix(rows, lanes, key_bits)
-            for layer in networks[rows]:
-                for low, high in layer:
-                    matrix.compare(low, high)
-            matrix.merge_columns()
-            lines += matrix.function("sort_matrix")
-            matrix = Matrix(rows, lanes, key_bits)
-            matrix.merge_bitonic()
-            lines += matrix.function("merge_matrix")
+            lines += sort_matrix(shape, rows, networks[rows]) + merge_matrix(shape, rows)
         lines.append("#endif")
     return "\n".join(lines) + "\n"
 

@@ -104,7 +104,7 @@ bool snq_choose_bounds(struct snq_classifier *classifier, const struct snq_key *
     else if ((count = sample_texts(classifier, key, ordinals)) < SNQ_BUCKETS)
         return false;
     const struct snq_map map = snq_map_for(SNQ_UNSIGNED, 64, false);
-    snq_kernel(64)->sort(ordinals, count, &map);
+    snq_kernel(64)->sort_with_buffer(ordinals, count, &map, NULL);
     uint64_t *bounds = classifier->bounds;
     for (size_t i = 0; i + 1 < SNQ_BUCKETS; i++)
         bounds[i] = ordinals[(i + 1) * count / SNQ_BUCKETS];

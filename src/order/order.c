@@ -47,20 +47,23 @@ static bool sort_ordinals(const struct sorter *sorter, struct snq_range range, u
     const unsigned dropped = bits_to_drop(sorter, range, narrow ? NARROW_USED_BITS : USED_BITS);
     for (size_t i = 0; low_bits && dropped && i < n; i++)
         low_bits[i] = (uint32_t)(words[i] - range.least);
+    const size_t used = low_bits && dropped ? (n + 1) / 2 : 0;
+    const size_t room = scratch ? snq_max(scratch->spare_size / sizeof *words, used) - used : 0;
+    uint64_t *const spare = room ? (uint64_t *)scratch->spare + used : NULL;
+    struct snq_buffer *const buffer =
+        room * sizeof *spare >= sizeof *buffer ? (struct snq_buffer *)spare : NULL;
     if (narrow) {
         snq_any32 *halves = (snq_any32 *)words;
         for (size_t i = 0; i < n; i++)
             halves[i] = (uint32_t)((words[i] - range.least) >> dropped << index_bits | i);
-        snq_kernel(32)->sort(halves, n, NULL);
+        snq_kernel(32)->sort_with_buffer(halves, n, NULL, buffer);
         for (size_t i = n; i-- > 0;)
             words[i] = halves[i];
     } else {
         for (size_t i = 0; i < n; i++)
             words[i] = (words[i] - range.least) >> dropped << index_bits | i;
-        const size_t used = low_bits && dropped ? (n + 1) / 2 : 0;
-        if (!scratch || !snq_sort_strays(words, n, (uint64_t *)scratch->spare + used,
-                                         snq_max(scratch->spare_size / sizeof *words, used) - used))
-            snq_kernel(64)->sort(words, n, NULL);
+        if (!spare || !snq_sort_strays(words, n, spare, room))
+            snq_kernel(64)->sort_with_buffer(words, n, NULL, buffer);
     }
     return dropped == 0;
 }
@@ -95,7 +98,7 @@ static SNQ_NOINLINE bool read_numbers(const struct sorter *sorter, struct cursor
 SNQ_INLINE void sort_again(const struct sorter *sorter, uint64_t *words, size_t n)
 {
     if (sorter->index_bits > NARROW_INDEX_BITS) {
-        snq_kernel(64)->sort(words, n, NULL);
+        snq_kernel(64)->sort_with_buffer(words, n, NULL, NULL);
         return;
     }
     for (size_t i = 1, at; i < n; i++) {

@@ -30,7 +30,7 @@ bool snq_sort_strays(uint64_t *words, size_t n, uint64_t *spare, size_t spare_wo
             words[kept++] = words[i];
         }
     }
-    snq_kernel(64)->sort(spare, strays, NULL);
+    snq_kernel(64)->sort_with_buffer(spare, strays, NULL, NULL);
     for (; strays > 0; strays--) {
         const uint64_t stray = spare[strays - 1];
         for (; kept > 0 && words[kept - 1] > stray; kept--)

@@ -127,7 +127,7 @@ static void set_missing_apart(const struct snq_text_round *round, uint64_t *word
                        << round->index_bits |
                    index;
     }
-    snq_kernel(64)->sort(words, n, NULL);
+    snq_kernel(64)->sort_with_buffer(words, n, NULL, NULL);
 }
 
 enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_text_depth *depth,
@@ -160,7 +160,7 @@ enum snq_split snq_split_texts(const struct snq_text_round *round, struct snq_te
         return SNQ_LEFT_TO_COMPARATOR;
     if (reading != READ)
         snq_split_at_pivot(round, depth, words, n);
-    snq_kernel(64)->sort(words, n, NULL);
+    snq_kernel(64)->sort_with_buffer(words, n, NULL, NULL);
     if (SNQ_UNLIKELY(words[n - 1] & SNQ_CUT))
         snq_place_cut_words(round, depth->agreed, words, n);
     return SNQ_SPLIT;

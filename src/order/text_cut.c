@@ -100,7 +100,7 @@ void snq_place_cut_words(const struct snq_text_round *round, size_t depth, uint6
                 ;
             gained |= read_on(round, depth, lists, copies);
         }
-        snq_kernel(64)->sort(words + lists.whole, n - lists.whole, NULL);
+        snq_kernel(64)->sort_with_buffer(words + lists.whole, n - lists.whole, NULL, NULL);
     }
     merge_in(words, lists.whole, n - lists.whole);
 }

@@ -191,7 +191,7 @@ SNQ_INLINE bool order(const struct sorter *sorter, struct snq_range range)
     for (uint32_t i = 0; i < n; i++)
         words[i] = (uint32_t)((sorter->ordinals[i] - range.least) >> dropped) << INDEX_BITS |
                    (i ^ sorter->flip);
-    snq_kernel(32)->sort(words, n, NULL);
+    snq_kernel(32)->sort_with_buffer(words, n, NULL, NULL);
     const bool may_ask = finding->ties == SNQ_TIES_NEED_MORE || finding->summary.text_order;
     uint32_t borrow = 0; /* only neighbours whose prefixes agree have one */
     for (size_t i = 1; i < n && (dropped || may_ask); i++)

@@ -1,7 +1,7 @@
 /* Bare numbers whose order is proved go straight to the typed kernel, in place. */
 #pragma once
 
-#include "typed/kernel.h"
+#include "typed/numbers.h"
 #include "verify/conditions.h"
 #include "verify/probation.h"
 #include "verify/verify.h"
@@ -50,10 +50,7 @@ SNQ_INLINE enum snq_verdict snq_sort_proved_as(const struct snq_call *call, stru
         return SNQ_UNCONFIRMED;
     if (snq_numbers_rise(call->base, call->n, size, &map)) /* the array may be read-only */
         return SNQ_AGREED;
-    if (size == 1)
-        snq_sort_numbers(call->base, call->n, size, &map);
-    else
-        snq_kernel(8 * size)->sort(call->base, call->n, map.flip || is_float ? &map : NULL);
+    snq_sort_numbers(call->base, call->n, size, map.flip || is_float || size == 1 ? &map : NULL);
     return SNQ_AGREED;
 }
 

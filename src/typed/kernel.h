@@ -12,9 +12,20 @@ struct snq_survey {
     bool has_both_zeros; /* of a float */
 };
 
-/* In each function a null map stands for ascending signed integers, and costs nothing. */
+/* Working memory for the kernels' shortcuts. */
+struct snq_buffer {
+    uint64_t words[256];
+};
+
+/*
+ * In each function a null map stands for ascending signed integers, and costs nothing. `sort_ranks`
+ * and `partition` take no map of descending floats.
+ */
 struct snq_kernel {
     void (*sort)(void *words, size_t n, const struct snq_map *map);
+    /* The same for a caller that is short of stack. Without a buffer it takes least, and longer. */
+    void (*sort_with_buffer)(void *words, size_t n, const struct snq_map *map,
+                             struct snq_buffer *buffer);
     /* Gives [from, to) its sorted contents, with nothing greater before it or less after it. */
     void (*sort_ranks)(void *words, size_t n, size_t from, size_t to, const struct snq_map *map);
 
@@ -46,9 +57,6 @@ SNQ_INLINE const struct snq_kernel *snq_kernel(unsigned bits)
         atomic_load_explicit(&snq_active_kernels[bits / 32], memory_order_relaxed);
     return SNQ_UNLIKELY(!kernel) ? snq_choose_kernel(bits) : kernel;
 }
-
-/* Bare numbers of any width that a field can have, up to UINT32_MAX of them. */
-void snq_sort_numbers(void *a, size_t n, size_t size, const struct snq_map *map);
 
 /* For words of 4 or 8 bytes. 0 threads means one for each usable CPU. */
 void snq_parallel_sort(void *words, size_t n, unsigned bytes, const struct snq_map *map,

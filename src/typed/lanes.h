@@ -34,7 +34,7 @@ SNQ_INLINE void prefetch_ahead(const slot *at, size_t count, size_t remaining, b
     enum { LINE = 64 / sizeof(word), PAGE = 4096 / sizeof(word), FROM = 16 * PAGE };
     if (remaining < FROM)
         return;
-    at = upwards ? at + PAGE : at - PAGE;
+    at += (ptrdiff_t)upwards * 2 * PAGE - PAGE;
     SNQ_UNROLL
     for (size_t i = 0; i < count; i += LINE)
         __builtin_prefetch(at + i);

@@ -1,5 +1,5 @@
 /* The kernels take words of 16 bits or more. Bytes are widened for them, or counted. */
-#include "typed/kernel.h"
+#include "typed/numbers.h"
 
 #include <string.h>
 
@@ -11,7 +11,7 @@ static SNQ_NOINLINE void sort_widened(uint8_t *a, size_t n, uint8_t flip)
     uint32_t ordinals[WIDEN_MAX];
     for (size_t i = 0; i < n; i++)
         ordinals[i] = a[i] ^ flip;
-    snq_kernel(32)->sort(ordinals, n, NULL);
+    snq_kernel(32)->sort_with_buffer(ordinals, n, NULL, NULL);
     for (size_t i = 0; i < n; i++)
         a[i] = (uint8_t)(ordinals[i] ^ flip);
 }
@@ -29,13 +29,10 @@ static SNQ_NOINLINE void sort_widened(uint8_t *a, size_t n, uint8_t flip)
 DEFINE_COUNTING_SORT(count_few, uint16_t)
 DEFINE_COUNTING_SORT(count_many, uint32_t)
 
-void snq_sort_numbers(void *a, size_t n, size_t size, const struct snq_map *map)
+void snq_sort_bytes(uint8_t *a, size_t n, const struct snq_map *map)
 {
     SNQ_ASSERT(n <= UINT32_MAX);
-    if (size > 1)
-        snq_kernel(8 * (unsigned)size)->sort(a, n, map);
-    else
-        (n <= WIDEN_MAX    ? sort_widened
-         : n <= UINT16_MAX ? count_few
-                           : count_many)(a, n, (uint8_t)(map->flip ^ 0x80));
+    (n <= WIDEN_MAX    ? sort_widened
+     : n <= UINT16_MAX ? count_few
+                       : count_many)(a, n, (uint8_t)(map->flip ^ 0x80));
 }

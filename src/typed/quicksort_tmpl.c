@@ -5,18 +5,14 @@
  */
 #include "typed/heapsort.h"
 #include "typed/pivot.h"
+#include "typed/range.h"
 #include "typed/scan.h"
+#include "typed/shortcuts.h"
 
 #include PARTITION_HEADER
 
 _Static_assert((int)PARTITION_MIN <= SMALL_SORT_MAX && (int)SCAN_STEP <= SMALL_SORT_MAX,
                "what is too long for the base case must be long enough to partition and to scan");
-
-struct range {
-    slot *a;
-    size_t n;
-    word least, greatest; /* bounds on its ordinals, from the pivots so far */
-};
 
 /* Moves the ordinals up to `pivot` to the front, and counts them. */
 static SNQ_NOINLINE size_t partition_ordinals(slot *a, size_t n, word pivot)
@@ -29,17 +25,20 @@ static SNQ_NOINLINE size_t partition_words(slot *a, size_t n, word pivot, struct
     return partition_mapped(a, n, pivot, &map, NULL);
 }
 
-/* The same, but the words stay words. */
+/* The same, but the words stay words. Floats must ascend. */
 static SNQ_NOINLINE size_t partition_unmapped(slot *a, size_t n, word pivot,
                                               const struct snq_map *map)
 {
     if (!map)
         return partition_ordinals(a, n, pivot);
-    const struct snq_map local = *map;
-    return partition_mapped(a, n, pivot, NULL, &local);
+    /* The parts of the map that are known to be 0 cost no instruction. */
+    if (!map->fold)
+        return partition_mapped(a, n, pivot, NULL, &(const struct snq_map){.flip = map->flip});
+    SNQ_ASSERT(!map->flip);
+    return partition_mapped(a, n, pivot, NULL, &(const struct snq_map){map->fold, 0, map->bias});
 }
 
-/* Sorts by counting if the range holds nothing but `low` and `high`. */
+/* Sorts the range if it holds nothing but `low` and `high`. */
 static SNQ_NOINLINE bool sort_two_values(slot *a, size_t n, word low, word high,
                                          const struct snq_map *in, const struct snq_map *out)
 {
@@ -62,7 +61,10 @@ SNQ_INLINE bool finish_range(struct range range, const struct snq_map *in,
                              const struct snq_map *out, unsigned depth_left, word *pivot)
 {
     if (range.n <= SMALL_SORT_MAX) {
-        small_sort(range.a, range.n, in, out);
+        const bool may_be_one_value = range.n >= SCAN_STEP && range.a[0] == range.a[range.n - 1];
+        if (!SNQ_UNLIKELY(may_be_one_value && !in) ||
+            !sort_two_values(range.a, range.n, range.a[0], range.a[0], NULL, out))
+            small_sort(range.a, range.n, in, out);
         return true;
     }
     if (SNQ_UNLIKELY(depth_left == 0)) {
@@ -83,19 +85,23 @@ struct __attribute__((packed)) waiting {
     uint8_t depth_left;
 };
 
-/* Gives [from, to) its final ordinals. Words come in by one map, and go out by another. */
-static void quicksort(struct range range, const slot *from, const slot *to,
-                      const struct snq_map *in, const struct snq_map *out)
+/* Gives [from, to) its final words. */
+static SNQ_NOINLINE void quicksort(slot *words, size_t n, const slot *from, const slot *to,
+                                   const struct snq_map *out, struct snq_buffer *buffer)
 {
+    struct range range = whole_range(words, n);
+    struct shortcuts shortcuts = {buffer, 0};
     unsigned depth_left = 2 * snq_bit_width(range.n / SMALL_SORT_MAX) + 4;
     /* A loop measures a tenth faster than recursion. A short sort needs little of this stack. */
     struct waiting *const bottom = __builtin_alloca(depth_left * sizeof *bottom), *top = bottom;
-    for (;; in = NULL) {
+    for (const struct snq_map *in = out;; in = NULL) {
         slot *a = range.a, *end = a + range.n;
         word pivot;
         if (range.least == range.greatest || a >= to || end <= from) {
             restore_words(a, range.n, out);
-        } else if (!finish_range(range, in, out, depth_left, &pivot)) {
+        } else if (!(buffer && a >= from && end <= to &&
+                     take_shortcut(range, in, out, &shortcuts)) &&
+                   !finish_range(range, in, out, depth_left, &pivot)) {
             *top++ = (struct waiting){end, range.greatest, (uint8_t)--depth_left};
             range.n = in ? partition_words(a, range.n, pivot, *in)
                          : partition_ordinals(a, range.n, pivot);
@@ -129,22 +135,46 @@ static SNQ_NOINLINE bool sort_if_monotonic(slot *a, size_t n, const struct snq_m
 }
 
 static SNQ_NOINLINE void quicksort_ranks(slot *a, size_t n, size_t from, size_t to,
-                                         const struct snq_map *map)
+                                         const struct snq_map *map, struct snq_buffer *buffer)
 {
     if (n > SMALL_SORT_MAX && sort_if_monotonic(a, n, map))
         return;
-    quicksort((struct range){a, n, LEAST_ORDINAL, GREATEST_ORDINAL}, a + from, a + to, map, map);
+    quicksort(a, n, a + from, a + to, map, buffer);
 }
 
-#include "typed/select.h"
+static SNQ_NOINLINE void sort_by_shortcut(slot *a, size_t n, const struct snq_map *map,
+                                          struct snq_buffer *buffer)
+{
+    if (!sort_if_monotonic(a, n, map))
+        take_shortcut(whole_range(a, n), map, map, &(struct shortcuts){buffer, 0});
+}
+
+static void sort_with_buffer(void *words, size_t n, const struct snq_map *map,
+                             struct snq_buffer *buffer)
+{
+    if (buffer && always_has_shortcut(n))
+        sort_by_shortcut(words, n, map, buffer);
+    else if (n <= SMALL_SORT_MAX)
+        small_sort(words, n, map, map);
+    else
+        quicksort_ranks(words, n, 0, n, map, buffer);
+}
+
+static SNQ_NOINLINE void sort_with_own_buffer(void *words, size_t n, const struct snq_map *map)
+{
+    _Alignas(64) struct snq_buffer buffer;
+    sort_with_buffer(words, n, map, &buffer);
+}
 
 static void sort(void *words, size_t n, const struct snq_map *map)
 {
-    if (n <= SMALL_SORT_MAX)
+    if (n <= SMALL_SORT_MAX && !always_has_shortcut(n))
         small_sort(words, n, map, map);
     else
-        quicksort_ranks(words, n, 0, n, map);
+        sort_with_own_buffer(words, n, map);
 }
+
+#include "typed/select.h"
 
 static void base_case(void *words, size_t n, const struct snq_map *in, const struct snq_map *out)
 {
@@ -176,5 +206,5 @@ static struct snq_survey survey(const void *words, size_t n, const struct snq_ma
 }
 
 const struct snq_kernel SNQ_PASTE(snq_kernel_, KERNEL_NAME) = {
-    sort, sort_ranks, base_case, partition, SMALL_SORT_MAX, survey,
+    sort, sort_with_buffer, sort_ranks, base_case, partition, SMALL_SORT_MAX, survey,
 };

@@ -6,6 +6,13 @@
 /* Scans test for an early exit once in this many words. */
 enum { SCAN_VECTORS = 4, SCAN_STEP = SCAN_VECTORS * LANES };
 
+/* Of the words from `a` that fill a vector, those that are out of order with the next. */
+SNQ_INLINE unsigned descents_at(const slot *a, bool descending, const struct vec_map *map)
+{
+    return vec_greater(vec_to_ordinals(vec_load(a + descending), map),
+                       vec_to_ordinals(vec_load(a + !descending), map));
+}
+
 /* Needs n > SCAN_STEP. */
 SNQ_INLINE bool is_monotonic(const slot *a, size_t n, bool descending, const struct snq_map *in)
 {
@@ -16,11 +23,23 @@ SNQ_INLINE bool is_monotonic(const slot *a, size_t n, bool descending, const str
         prefetch_ahead(a + at, SCAN_STEP, n - at, true);
         SNQ_UNROLL
         for (size_t i = 0; i < SCAN_STEP; i += LANES)
-            disorder |= vec_greater(vec_to_ordinals(vec_load(a + at + i + descending), &map),
-                                    vec_to_ordinals(vec_load(a + at + i + !descending), &map));
+            disorder |= descents_at(a + at + i, descending, &map);
         if (disorder || at == last_step)
             return !disorder;
     }
+}
+
+/* The first position from `from` whose ordinal is greater than the next, or n. Needs n > LANES. */
+SNQ_INLINE size_t find_descent(const slot *a, size_t from, size_t n, const struct snq_map *in)
+{
+    const struct vec_map map = vec_map_of(in);
+    for (; from + 1 < n; from += LANES) {
+        const size_t at = snq_min(from, n - 1 - LANES);
+        const unsigned descents = descents_at(a + at, false, &map);
+        if (SNQ_UNLIKELY(descents))
+            return at + (size_t)__builtin_ctz(descents);
+    }
+    return n;
 }
 
 static inline void reverse(slot *a, size_t n)

@@ -92,7 +92,8 @@ enum snq_verdict snq_finish_ties(struct snq_verification *v, enum snq_further_ke
         v->inquiry->ties[v->level].failed_keys++;
         v->inquiry->ties[v->level + 1] = (struct snq_tie_record){0};
         v->inquiry->why->first = NULL;
-        snq_kernel(64)->sort(group.words, group.n, NULL); /* back to input order */
+        snq_kernel(64)->sort_with_buffer(group.words, group.n, NULL,
+                                         NULL); /* back to input order */
     }
     return result == SNQ_SORTED_BY_IT ? SNQ_AGREED : merge_group(v);
 }

@@ -36,8 +36,8 @@ SNQ_INLINE bool is_for_doubles(const struct snq_map *map)
 }
 
 /* Returns false, with the array untouched, if some ordinal is not a normal double. */
-SNQ_INLINE bool sort_by_shortcut(size_t rows, slot *a, size_t n, const struct snq_map *in,
-                                 const struct snq_map *out)
+SNQ_INLINE bool sort_as_doubles(size_t rows, slot *a, size_t n, const struct snq_map *in,
+                                const struct snq_map *out)
 {
     const struct snq_map doubles = snq_map_for(SNQ_FLOAT, 64, false);
     if (rows < CONVERTED_FROM_ROWS && !is_for_doubles(in))

@@ -1,6 +1,7 @@
 /* What AVX-512 does alike for each width. docs/architecture.md says what each operation must do. */
 #pragma once
 
+#include "base/cpu.h"
 #include "typed/vector/types.h"
 
 #include <immintrin.h>
@@ -25,6 +26,17 @@ SNQ_INLINE void vec_order(vec *low, vec *high)
     __m512i a = (__m512i)*low, b = (__m512i)*high;
     *low = (vec)FOR_WIDTH(min, )(a, b);
     *high = (vec)_mm512_ternarylogic_epi32(a, b, (__m512i)*low, XOR_OF_THREE);
+}
+
+/* AMD has ports to spare for a minimum and a maximum, and gains if neither waits for the other. */
+#define OTHER_ORDER order_at_once
+#define PREFERS_OTHER_ORDER atomic_load_explicit(&snq_cpu_is_amd, memory_order_relaxed)
+
+SNQ_INLINE void order_at_once(vec *low, vec *high)
+{
+    __m512i a = (__m512i)*low, b = (__m512i)*high;
+    *low = (vec)FOR_WIDTH(min, )(a, b);
+    *high = (vec)FOR_WIDTH(max, )(a, b);
 }
 
 SNQ_INLINE vec permute(vec v, vec lanes)

@@ -5,19 +5,7 @@
 #define LANE_NUMBERS ((vec){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15})
 #define NARROWER_SMALL_SORT snq_kernel_avx2_32.base_case
 
-#include "base/cpu.h"
 #include "typed/avx512/operations.h"
-
-/* AMD has ports to spare for a minimum and a maximum, and gains if neither waits for the other. */
-#define OTHER_ORDER order_at_once
-#define PREFERS_OTHER_ORDER atomic_load_explicit(&snq_cpu_is_amd, memory_order_relaxed)
-
-SNQ_INLINE void order_at_once(vec *low, vec *high)
-{
-    __m512i a = (__m512i)*low, b = (__m512i)*high;
-    *low = (vec)_mm512_min_epi32(a, b);
-    *high = (vec)_mm512_max_epi32(a, b);
-}
 
 /* Compresses in registers: the form that compresses into memory is microcoded on Zen 4. */
 SNQ_INLINE void vec_store_split(slot *left, slot *right_end, vec v, unsigned goes_right)

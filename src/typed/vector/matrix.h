@@ -38,35 +38,52 @@ SNQ_INLINE void pad_rows(vec *row, size_t rows, size_t n, word padding)
     }
 }
 
-SNQ_INLINE void fold_rows(vec *row, size_t rows, const struct vec_map *map)
+SNQ_INLINE void fold_rows(vec *row, size_t rows, const struct snq_map *map)
+{
+    const struct vec_map in_lanes = vec_map_of(map);
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] = vec_fold_negative(row[i], &in_lanes);
+}
+
+SNQ_INLINE void flip_rows(vec *row, size_t rows, const struct snq_map *map)
+{
+    const vec flip = vec_splat((word)map->flip);
+    SNQ_UNROLL
+    for (size_t i = 0; i < rows; i++)
+        row[i] ^= flip;
+}
+
+SNQ_INLINE void add_to_rows(vec *row, size_t rows, word addend)
 {
     SNQ_UNROLL
     for (size_t i = 0; i < rows; i++)
-        row[i] = vec_fold_negative(row[i], map);
+        row[i] += addend;
 }
 
+/* Only floats have a fold and a bias, and in ascending order they have no flip. */
 SNQ_INLINE void rows_to_ordinals(vec *row, size_t rows, const struct snq_map *in)
 {
     if (!in)
         return;
-    const struct vec_map map = vec_map_of(in);
     if (in->fold)
-        fold_rows(row, rows, &map);
-    SNQ_UNROLL
-    for (size_t i = 0; i < rows; i++)
-        row[i] = (row[i] ^ map.flip) - map.bias;
+        fold_rows(row, rows, in);
+    if (in->flip)
+        flip_rows(row, rows, in);
+    if (in->fold)
+        add_to_rows(row, rows, (word)-in->bias);
 }
 
 SNQ_INLINE void rows_from_ordinals(vec *row, size_t rows, const struct snq_map *out)
 {
     if (!out)
         return;
-    const struct vec_map map = vec_map_of(out);
-    SNQ_UNROLL
-    for (size_t i = 0; i < rows; i++)
-        row[i] = (row[i] + map.bias) ^ map.flip;
     if (out->fold)
-        fold_rows(row, rows, &map);
+        add_to_rows(row, rows, (word)out->bias);
+    if (out->flip)
+        flip_rows(row, rows, out);
+    if (out->fold)
+        fold_rows(row, rows, out);
 }
 
 /* A network sorts the columns, and bitonic merges join them. */

@@ -22,11 +22,17 @@ enum {
 };
 
 struct sides {
-    slot *left;
-    size_t unplaced; /* right is left + unplaced, which shrinks by a constant */
+    /* Both write positions move back by what went right, so each vector changes one variable. */
+    slot *placed_end, *end;
+    ptrdiff_t back;
     vec pivot;
     struct vec_map for_storing, for_comparing;
 };
+
+SNQ_INLINE slot *left_of(const struct sides *to)
+{
+    return to->placed_end + to->back;
+}
 
 /* Only the first `count` lanes are ordinals. */
 SNQ_INLINE void split_lanes(struct sides *to, vec ordinals, size_t count)
@@ -34,9 +40,9 @@ SNQ_INLINE void split_lanes(struct sides *to, vec ordinals, size_t count)
     unsigned goes_right = vec_greater(vec_to_ordinals(ordinals, &to->for_comparing), to->pivot);
     if (count < LANES)
         goes_right &= (1U << count) - 1;
-    vec_store_split(to->left, to->left + to->unplaced, ordinals, goes_right);
-    to->left += count - (size_t)__builtin_popcountll(goes_right);
-    to->unplaced -= count;
+    vec_store_split(left_of(to), to->end + to->back, ordinals, goes_right);
+    to->back -= __builtin_popcountll(goes_right);
+    to->placed_end += count;
 }
 
 SNQ_INLINE vec load_ordinals(const struct sides *to, const slot *from)
@@ -63,7 +69,7 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct s
                                    const struct snq_map *for_comparing)
 {
     SNQ_ASSERT(n >= PARTITION_MIN);
-    struct sides to = {a, n, vec_splat(pivot), vec_map_of(for_storing), vec_map_of(for_comparing)};
+    struct sides to = {a, a + n, 0, vec_splat(pivot), vec_map_of(for_storing), vec_map_of(for_comparing)};
     slot *unread = a + BLOCK, *unread_end = a + n - BLOCK;
     vec held[PARTITION_VECTORS], last[PARTITION_VECTORS];
     load_block(&to, held, a);
@@ -76,11 +82,12 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct s
     unread += n % LANES;
 
     for (size_t blocks = n / BLOCK - 2; blocks > 0; blocks--) {
-        size_t left_step = BLOCK & -(size_t)(unread - to.left <= BLOCK);
-        slot *next = left_step ? unread : unread_end - BLOCK;
-        unread += left_step;
-        unread_end -= BLOCK - left_step;
-        prefetch_ahead(next, BLOCK, blocks * BLOCK, left_step != 0);
+        /* Masks, since compilers would make a branch of any other choice here. */
+        const size_t from_left = -(size_t)(unread - left_of(&to) <= BLOCK);
+        slot *next = unread_end - BLOCK - (from_left & (blocks - 1) * BLOCK);
+        unread += from_left & BLOCK;
+        unread_end -= ~from_left & BLOCK;
+        prefetch_ahead(next, BLOCK, blocks * BLOCK, from_left != 0);
         vec incoming[PARTITION_VECTORS];
         load_block(&to, incoming, next);
         split_block(&to, held);
@@ -90,5 +97,5 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct s
     }
     split_block(&to, held);
     split_block(&to, last);
-    return (size_t)(to.left - a);
+    return (size_t)(left_of(&to) - a);
 }

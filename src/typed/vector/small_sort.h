@@ -19,16 +19,16 @@ enum { MAX_ROWS = 16, MATRIX_MAX = MAX_ROWS * LANES, SMALL_SORT_MAX = MATRICES *
 #define WITH_BEST_ORDER(network, row, rows) network(row, rows, vec_order)
 #endif
 
-#ifdef SHORTCUT_HEADER
-#include SHORTCUT_HEADER
+#ifdef AS_DOUBLES_HEADER
+#include AS_DOUBLES_HEADER
 #else
-#define sort_by_shortcut(...) false
+#define sort_as_doubles(...) false
 #endif
 
 SNQ_INLINE void sort_in_matrix(size_t rows, slot *a, size_t n, const struct snq_map *in,
                                const struct snq_map *out)
 {
-    if (sort_by_shortcut(rows, a, n, in, out))
+    if (sort_as_doubles(rows, a, n, in, out))
         return;
     vec row[MAX_ROWS];
     load_rows(row, rows, a, n);
@@ -71,17 +71,18 @@ SNQ_INLINE void sort_in_one_matrix(slot *a, size_t n, const struct snq_map *in,
 }
 
 /*
- * Merges a sorted part of up to `rows` rows with the full matrix after it. Padded, and followed by
- * the full one in reverse, it rises and then falls. One step of a bitonic merge parts the two.
+ * Merges a sorted part of up to `rows` rows with a sorted matrix. Padded, and followed by the
+ * matrix in reverse, it rises and then falls. One step of a bitonic merge parts the two.
  */
-SNQ_INLINE void merge_parts(size_t rows, slot *a, size_t n, const struct snq_map *out)
+SNQ_INLINE void merge_parts(size_t rows, const vec *matrix, slot *a, size_t n,
+                            const struct snq_map *out)
 {
     const size_t short_n = n - MATRIX_MAX;
     const size_t full = rows > 4 ? rows / 2 : 0; /* of the short part's rows, for sure */
     vec low[MAX_ROWS], high[MAX_ROWS];
     SNQ_UNROLL
     for (size_t i = 0; i < MAX_ROWS; i++) {
-        low[i] = vec_reverse(vec_load(a + n - (i + 1) * LANES));
+        low[i] = vec_reverse(matrix[MAX_ROWS - 1 - i]);
         if (i >= rows)
             continue;
         const vec is_ordinal =
@@ -102,27 +103,36 @@ SNQ_INLINE void merge_parts(size_t rows, slot *a, size_t n, const struct snq_map
         vec_store(a + i * LANES, low[i]);
 }
 
-#define DEFINE_PAIR_SORT(rows)                                                                     \
-    static SNQ_NOINLINE void sort_16_and_##rows##_rows(                                            \
-        slot *a, size_t n, const struct snq_map *in, const struct snq_map *out)                    \
-    {                                                                                              \
-        sort_in_one_matrix(a, n - MATRIX_MAX, in, NULL);                                           \
-        sort_16_rows(a + n - MATRIX_MAX, MATRIX_MAX, in, NULL);                                    \
-        merge_parts(rows, a, n, out);                                                              \
-    }
-DEFINE_PAIR_SORT(4)
-DEFINE_PAIR_SORT(8)
-DEFINE_PAIR_SORT(16)
+/* Sorts the last MATRIX_MAX words, and merges them with the sorted ordinals before them. */
+static SNQ_NOINLINE void sort_and_merge(slot *a, size_t n, const struct snq_map *in,
+                                        const struct snq_map *out)
+{
+    const size_t short_n = n - MATRIX_MAX;
+    vec matrix[MAX_ROWS];
+    load_rows(matrix, MAX_ROWS, a + short_n, MATRIX_MAX);
+    rows_to_ordinals(matrix, MAX_ROWS, in);
+    WITH_BEST_ORDER(sort_rows, matrix, MAX_ROWS);
+    if (short_n <= MATRIX_MAX / 4)
+        merge_parts(MAX_ROWS / 4, matrix, a, n, out);
+    else if (short_n <= MATRIX_MAX / 2)
+        merge_parts(MAX_ROWS / 2, matrix, a, n, out);
+    else
+        merge_parts(MAX_ROWS, matrix, a, n, out);
+}
+
+/* The two calls' frames are large, so neither is made from the other. */
+static SNQ_NOINLINE void sort_in_two_matrices(slot *a, size_t n, const struct snq_map *in,
+                                              const struct snq_map *out)
+{
+    sort_in_one_matrix(a, n - MATRIX_MAX, in, NULL);
+    sort_and_merge(a, n, in, out);
+}
 
 /* Sorts 0 to SMALL_SORT_MAX words, mapped to ordinals by `in` and back by `out`. */
 SNQ_INLINE void small_sort(slot *a, size_t n, const struct snq_map *in, const struct snq_map *out)
 {
     if (n <= MATRIX_MAX || MATRICES == 1)
         sort_in_one_matrix(a, n, in, out);
-    else if (n <= MATRIX_MAX + MATRIX_MAX / 4)
-        sort_16_and_4_rows(a, n, in, out);
-    else if (n <= MATRIX_MAX + MATRIX_MAX / 2)
-        sort_16_and_8_rows(a, n, in, out);
     else
-        sort_16_and_16_rows(a, n, in, out);
+        sort_in_two_matrices(a, n, in, out);
 }

@@ -11,7 +11,7 @@ static SNQ_NOINLINE void small_sort(slot *a, size_t n, const struct snq_map *in,
 {
     typedef int32_t wide_vec
         __attribute__((vector_size(LANES * sizeof(int32_t)), may_alias, aligned(4)));
-    SNQ_ASSERT(SMALL_SORT_MAX <= WIDER_KERNEL.base_case_max);
+    SNQ_ASSERT(SMALL_SORT_MAX <= KERNEL_32.base_case_max);
     int32_t ordinals[SMALL_SORT_MAX];
     const word flip_in = in ? (word)in->flip : 0, flip_out = out ? (word)out->flip : 0;
     for (size_t i = 0; i < n && n < LANES; i++)
@@ -22,7 +22,7 @@ static SNQ_NOINLINE void small_sort(slot *a, size_t n, const struct snq_map *in,
         *(wide_vec *)(ordinals + at) =
             __builtin_convertvector((signed_vec)(vec_load(a + at) ^ flip_in), wide_vec);
     }
-    WIDER_KERNEL.base_case(ordinals, n, NULL, NULL);
+    KERNEL_32.base_case(ordinals, n, NULL, NULL);
     for (size_t i = 0; i < n && n < LANES; i++)
         a[i] = (word)ordinals[i] ^ flip_out;
     for (size_t i = 0; i < n && n >= LANES; i += LANES) {
