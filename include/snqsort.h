@@ -15,9 +15,9 @@
 #include <stdint.h>
 
 #define SNQSORT_VERSION_MAJOR 1
-#define SNQSORT_VERSION_MINOR 1
+#define SNQSORT_VERSION_MINOR 2
 #define SNQSORT_VERSION_PATCH 0
-#define SNQSORT_VERSION "1.1.0"
+#define SNQSORT_VERSION "1.2.0"
 
 #ifdef __cplusplus
 extern "C" {
@@ -31,7 +31,7 @@ void snqsort(void *base, size_t n, size_t size, int (*compare)(const void *, con
 void snqsort_r(void *base, size_t n, size_t size,
                int (*compare)(const void *, const void *, void *), void *arg);
 
-/* The library's version, such as "1.1.0". It may be later than SNQSORT_VERSION. */
+/* The library's version, such as "1.2.0". It may be later than SNQSORT_VERSION. */
 const char *snqsort_version(void);
 
 /* The kernels in use: "portable", "avx2", "avx512" or "neon". SNQSORT_ISA can lower the choice. */

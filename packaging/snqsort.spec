@@ -1,5 +1,5 @@
 Name:           snqsort
-Version:        1.1.0
+Version:        1.2.0
 Release:        1%{?dist}
 Summary:        Faster drop-in replacement for qsort
 License:        MIT
@@ -58,6 +58,11 @@ meson test -C build --print-errorlogs
 %{_libdir}/libsnqsort.a
 
 %changelog
+* Thu Dec 24 2026 Snqsort maintainers <maintainers@users.noreply.snqsort.example> - 1.2.0-1
+- Prove comparators from their machine code, and sort without calling them
+- Speed up the typed sorts
+- End the report with a verdict, show flaws in comparators, and add --format=json
+
 * Sun Dec 20 2026 Snqsort maintainers <maintainers@users.noreply.snqsort.example> - 1.1.0-1
 - Give glibc's result for comparators that define no order
 - Trace comparators on x86-64, and complete the typed family

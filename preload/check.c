@@ -2,6 +2,7 @@
 
 #include "base/environment.h"
 #include "base/symbols.h"
+#include "flaws.h"
 #include "stopwatch.h"
 
 #include <errno.h>
@@ -20,23 +21,11 @@ static qsort_r_fn *libc_qsort_r(void)
     return (qsort_r_fn *)cached; /* NOLINT(performance-no-int-to-ptr) */
 }
 
-/*
- * Looks along sorted elements for a circle: each comes no later than the next, and yet the first
- * comes later than the last.
- */
-static bool contradicts_itself(const struct snq_call *call)
+/* A complete proof leaves no room for a contradiction. */
+static bool is_wholly_proved(const struct snq_outcome *outcome)
 {
-    enum { MAX_ASKED = 4096 };
-    const char *last = call->base + (call->n - 1) * call->size;
-    for (const char *at = call->base; at < last; at += call->size)
-        if (snq_ask(&call->comparator, at, at + call->size) > 0)
-            return false; /* it may only reverse ties */
-    for (size_t distance = 2; distance < call->n; distance += 1 + distance / 2)
-        for (size_t i = 0; i + distance < call->n; i += 1 + call->n / MAX_ASKED)
-            if (snq_ask(&call->comparator, call->base + i * call->size,
-                        call->base + (i + distance) * call->size) > 0)
-                return true;
-    return false;
+    return outcome->path > SNQ_PRESORTED && outcome->origin == SNQ_PROVED &&
+           !outcome->ties_need_more && !outcome->is_verified;
 }
 
 /* Memcheck would report comparing padding. It takes what the kernel has copied for defined. */
@@ -100,11 +89,9 @@ static void repeat_and_compare(struct check *check, char *input, char *libcs)
     mark_as_defined(call->base, bytes);
     const bool same = same_order(call, input, libcs, call->base);
     memcpy(call->base, libcs, bytes);
-    if ((!same || check->outcome->path < SNQ_PRESORTED) && contradicts_itself(call)) {
+    if ((!same || !is_wholly_proved(check->outcome)) &&
+        snq_find_contradiction(call, check->outcome, &check->row->evidence))
         snq_add(&check->row->counts[SNQ_CONTRADICTIONS], 1);
-        if (check->outcome->path == SNQ_NO_KEY || check->outcome->path == SNQ_MANY_NANS)
-            check->outcome->path = SNQ_CONTRADICTED;
-    }
     snq_mark_repetition(NULL);
     snq_add(&check->row->counts[SNQ_SAME], same);
     memcpy(call->base, libcs, bytes);

@@ -1,9 +1,23 @@
 #include "describe.h"
 
 #include "base/symbols.h"
+#include "tally.h"
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The loader knows the program by no name, and a library by the name that it was opened with. */
+void snq_find_full_path(char *path, const char *name)
+{
+    if (name && !name[0] && readlink("/proc/self/exe", path, SNQ_MODULE_SIZE - 1) > 0)
+        return;
+    char *resolved = name && name[0] != '/' ? realpath(name, NULL) : NULL;
+    const char *text = resolved ? resolved : name ? name : "(generated code)";
+    memcpy(path, text, strnlen(text, SNQ_MODULE_SIZE - 1));
+    free(resolved);
+}
 
 static const char *number_name(enum snq_number number, unsigned bytes)
 {
@@ -52,7 +66,7 @@ static void describe_fetched(char *words, size_t size, const struct snq_trace_su
     static const char places[][32] = {"from the element", "behind a pointer or index",
                                       "behind two pointers", "behind several pointers"};
     if (!key->text_order && !key->bytes)
-        snprintf(words, size, "by tests on single elements");
+        snprintf(words, size, "grouped by tests on single elements");
     else
         snprintf(words, size, "%s %s, %s",
                  key->text_order    ? texts[key->text_order]
@@ -63,33 +77,35 @@ static void describe_fetched(char *words, size_t size, const struct snq_trace_su
 
 static void describe_obstacle(char *words, size_t size, const struct snq_trace_summary *trace)
 {
-    static const char obstacles[][36] = {[SNQ_TRACE_NOT_STOPPED] =
-                                             "a case that it could not follow",
+    static const char obstacles[][40] = {[SNQ_TRACE_NOT_STOPPED] =
+                                             "a case that the trace cannot follow",
                                          [SNQ_TRACE_FOREIGN_CODE] = "unreadable code",
-                                         [SNQ_TRACE_INSTRUCTION] = "an instruction",
-                                         [SNQ_TRACE_WRITES] = "a write",
-                                         [SNQ_TRACE_TOO_COMPLEX] = "its limits",
-                                         [SNQ_TRACE_NO_KEY] = "the end",
+                                         [SNQ_TRACE_INSTRUCTION] = "an unknown instruction",
+                                         [SNQ_TRACE_WRITES] = "a write to memory",
+                                         [SNQ_TRACE_TOO_COMPLEX] = "code too complex to follow",
+                                         [SNQ_TRACE_NO_KEY] = "answers that no key explains",
                                          [SNQ_TRACE_NO_MEMORY] = "lack of memory",
                                          [SNQ_TRACE_MIXED] = "arithmetic on both elements",
                                          [SNQ_TRACE_EFFECT] = "a side effect",
                                          [SNQ_TRACE_COLLATION] = "the locale's collation",
                                          [SNQ_TRACE_FLOAT_MODES] = "unusual floating-point modes",
-                                         [SNQ_TRACE_RETIRED] = "a proof that was retired",
+                                         [SNQ_TRACE_RETIRED] = "a proof that failed a spot check",
                                          [SNQ_TRACE_MISFITS] = "a few NaNs or other exceptions"};
     if (!trace->stopped_at) {
         snprintf(words, size, "%s", obstacles[trace->obstacle]);
         return;
     }
     const struct snq_place place = snq_place_of(trace->stopped_at);
-    const char *slash = place.module ? strrchr(place.module, '/') : NULL;
-    snprintf(words, size, "%s, %.20s%s0x%" PRIxPTR, obstacles[trace->obstacle],
-             slash ? slash + 1 : "", place.module ? "+" : "", place.offset);
+    char module[SNQ_MODULE_SIZE] = "";
+    snq_find_full_path(module, place.module);
+    const char *slash = strrchr(module, '/');
+    snprintf(words, size, "%s at %.48s+0x%" PRIxPTR, obstacles[trace->obstacle],
+             slash ? slash + 1 : module, place.offset);
 }
 
 static void describe_key(char *words, size_t size, const struct snq_outcome *outcome)
 {
-    char key[72], obstacle[80];
+    char key[72], obstacle[112];
     if (outcome->path == SNQ_BY_FIELD)
         describe_field(key, sizeof key, outcome->field);
     else
@@ -107,22 +123,22 @@ static void describe_key(char *words, size_t size, const struct snq_outcome *out
 
 static void describe_failure(char *words, size_t size, const struct snq_trace_summary *trace)
 {
-    char obstacle[80] = "";
+    char obstacle[112] = "";
     if (trace->obstacle)
         describe_obstacle(obstacle, sizeof obstacle, trace);
-    snprintf(words, size, "no key found%s%s", *obstacle ? ": the trace gave up at " : "", obstacle);
+    snprintf(words, size, "merged: no key found%s%s", *obstacle ? ": " : "", obstacle);
 }
 
 void snq_describe(char *words, size_t size, const struct snq_call *call,
                   const struct snq_outcome *outcome)
 {
-    static const char plain[][48] = {
-        [SNQ_TOO_SHORT] = "too short",
-        [SNQ_KEYS_OFF] = "keys are turned off",
-        [SNQ_EASY_TO_MERGE] = "nearly in order or repetitive: merged",
-        [SNQ_CONTRADICTED] = "the comparator contradicts itself",
-        [SNQ_MANY_NANS] = "NaN keys: the comparator may contradict itself",
-        [SNQ_NO_MEMORY] = "no memory",
+    static const char plain[][56] = {
+        [SNQ_TOO_SHORT] = "merged: too short to look for a key",
+        [SNQ_KEYS_OFF] = "merged: keys are turned off",
+        [SNQ_EASY_TO_MERGE] = "merged: nearly in order, or repetitive",
+        [SNQ_KEY_FAILED] = "merged: the key that was tried does not fit this data",
+        [SNQ_MANY_NANS] = "merged: NaNs, or other exceptions to the key",
+        [SNQ_NO_MEMORY] = "merged: no memory",
         [SNQ_PRESORTED] = "presorted",
         [SNQ_BY_FIELD] = "a key inside the element",
     };

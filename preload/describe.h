@@ -5,3 +5,6 @@
 
 void snq_describe(char *words, size_t size, const struct snq_call *call,
                   const struct snq_outcome *outcome);
+
+/* From the loader's name for a module, into SNQ_MODULE_SIZE bytes of zeros. */
+void snq_find_full_path(char *path, const char *name);

@@ -1,5 +1,6 @@
 #include "own_report.h"
 
+#include "base/environment.h"
 #include "base/symbols.h"
 #include "output.h"
 #include "report.h"
@@ -55,7 +56,11 @@ void snq_prepare_own_report(struct snq_tally *own, bool table, bool check)
 {
     tally = own;
     tally->programs = 1;
-    request = (struct snq_report_request){.table = table, .check = check};
+    const char *format = snq_variable("SNQSORT_REPORT_FORMAT");
+    request = (struct snq_report_request){
+        .table = table, .check = check, .is_json = format && strcmp(format, "json") == 0};
+    if (format && !request.is_json && strcmp(format, "text") != 0)
+        snq_warn_of_bad_value("SNQSORT_REPORT_FORMAT", format, "text or json");
     quiet_if_empty = snq_is_shadowed();
     snq_output_prepare();
     pthread_atfork(NULL, NULL, start_afresh);

@@ -7,7 +7,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -45,6 +44,7 @@ void snq_clear_tally(struct snq_tally *tally)
         if (snq_total(&row->counts[SNQ_CALLS])) {
             memset(row->counts, 0, sizeof row->counts);
             memset(row->paths, 0, sizeof row->paths);
+            memset(&row->evidence, 0, sizeof row->evidence);
         }
     }
 }
@@ -53,17 +53,6 @@ static uint32_t mix(uint32_t hash, uint32_t value)
 {
     hash = (hash ^ value) * 0x9e3779b1U;
     return hash ^ hash >> 15;
-}
-
-/* The loader knows the program by no name, and a library by the name that it was opened with. */
-static void find_full_path(char *path, const char *name)
-{
-    if (name && !name[0] && readlink("/proc/self/exe", path, SNQ_MODULE_SIZE - 1) > 0)
-        return;
-    char *resolved = name && name[0] != '/' ? realpath(name, NULL) : NULL;
-    const char *text = resolved ? resolved : name ? name : "(generated code)";
-    memcpy(path, text, strnlen(text, SNQ_MODULE_SIZE - 1));
-    free(resolved);
 }
 
 static void name_symbol(struct snq_row *row, uintptr_t address)
@@ -79,7 +68,7 @@ static SNQ_NOINLINE struct snq_row *claim_row(struct snq_tally *tally, uintptr_t
 {
     char module[SNQ_MODULE_SIZE] = "";
     const struct snq_place place = snq_place_of(address);
-    find_full_path(module, place.module);
+    snq_find_full_path(module, place.module);
     uint32_t identity = mix(mix(0, (uint32_t)place.offset), (uint32_t)size);
     for (const char *at = module; *at; at++)
         identity = mix(identity, (uint8_t)*at);

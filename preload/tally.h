@@ -6,6 +6,7 @@
 #pragma once
 
 #include "route.h"
+#include "trace/sighting.h"
 
 #include <stdatomic.h>
 
@@ -52,7 +53,22 @@ enum snq_count {
     SNQ_COUNTS
 };
 
-enum { SNQ_WORDS_SIZE = 168 };
+enum { SNQ_WORDS_SIZE = 208, SNQ_SHOWN_SIZE = 36 };
+
+/* Two or three answers of a comparator that no order could give. */
+struct snq_contradiction {
+    uint32_t flaw, count; /* enum snq_flaw, and the number of answers */
+    struct snq_answer {
+        int32_t value;
+        uint32_t positions[2]; /* in libc's result */
+        char shown[2][SNQ_SHOWN_SIZE];
+    } answers[3];
+};
+
+struct snq_evidence_of_flaw {
+    _Atomic uint32_t is_claimed, is_written;
+    struct snq_contradiction contradiction;
+};
 
 struct snq_row {
     _Atomic uint32_t identity; /* a hash of the module, offset and size; 0 while the row is free */
@@ -65,6 +81,7 @@ struct snq_row {
         _Atomic uint32_t described_n; /* the words describe the longest call, roughly */
         char words[SNQ_WORDS_SIZE];
     } paths[SNQ_PATHS];
+    struct snq_evidence_of_flaw evidence;
 };
 
 struct snq_tally {

@@ -144,7 +144,7 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     if (certainty == SNQ_UNTRACED)
         return request.summary.obstacle == SNQ_TRACE_NO_MEMORY ? SNQ_NO_ROOM : SNQ_UNCONFIRMED;
     if (certainty == SNQ_NO_ORDER) {
-        route->outcome->path = request.has_nans ? SNQ_MANY_NANS : SNQ_CONTRADICTED;
+        route->outcome->path = request.has_nans ? SNQ_MANY_NANS : SNQ_KEY_FAILED;
         return SNQ_UNCONFIRMED;
     }
     route->outcome->path = certainty == SNQ_FEW_MISFITS ? SNQ_BY_TRACE : SNQ_NO_KEY;
@@ -157,7 +157,7 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     const struct snq_refutation *why = route->attempts.inquiry.why;
     if (verdict == SNQ_REFUTED && plan.key.text.order == SNQ_NOT_TEXT &&
         !(call->size > SNQ_MAX_MOVED_SIZE && why->first && why->tied))
-        route->outcome->path = SNQ_CONTRADICTED;
+        route->outcome->path = SNQ_KEY_FAILED;
     return verdict == SNQ_REFUTED ? SNQ_UNCONFIRMED : verdict;
 }
 
@@ -201,7 +201,7 @@ SNQ_INLINE void note_earlier_failure(struct route *route)
     if (known == SNQ_UNFOLLOWED)
         route->outcome->trace = budget->finding->summary;
     if (known == SNQ_NO_ORDER)
-        route->outcome->path = SNQ_CONTRADICTED;
+        route->outcome->path = SNQ_KEY_FAILED;
     else if (known == SNQ_UNFOLLOWED || budget->entry.losses)
         route->outcome->path = SNQ_NO_KEY;
 }

@@ -11,7 +11,8 @@ enum snq_path {
     SNQ_KEYS_OFF,
     SNQ_EASY_TO_MERGE,
     SNQ_NO_KEY,
-    SNQ_CONTRADICTED, /* it refuted the very number that its code compares */
+    SNQ_KEY_FAILED, /* the key in its code does not order this data; that may be no flaw of its own
+                     */
     SNQ_MANY_NANS,
     SNQ_NO_MEMORY,
     /* The quick paths. */

@@ -71,6 +71,15 @@ foreach name, program : programs
   endif
 endforeach
 
+verdicts = executable(
+  'verdicts',
+  ['test_verdicts.c', report_sources],
+  c_args: test_args,
+  include_directories: '../preload',
+  dependencies: support,
+)
+test('verdicts', verdicts, suite: 'verdicts')
+
 # A locale in the build tree, so that strcoll is more than strcmp. Tests skip it where there is none.
 locale_env = {'LOCPATH': meson.current_build_dir()}
 locales = []
@@ -159,7 +168,7 @@ if not meson.is_cross_build()
     dependencies: [dependency('dl'), dependency('threads')],
     export_dynamic: true,
   )
-  foreach name : ['hosts', 'launcher', 'report']
+  foreach name : ['flaws', 'hosts', 'launcher', 'report']
     test(
       name,
       python,

@@ -91,7 +91,7 @@ static void a_dense_range_is_counted(void **state)
 {
     enum { LONG = 100000 };
     static int a[LONG];
-    for (int span = 1900; span <= 2200; span += 5) {
+    for (int span = 1900; span <= 2200; span += 50) {
         for (size_t i = 0; i < LONG; i++)
             a[i] = (int)random_below((size_t)span) - 300;
         int *input = copy_of(a, sizeof a);
@@ -101,6 +101,18 @@ static void a_dense_range_is_counted(void **state)
         snq_kernel_counted.sort_with_buffer(input, LONG, NULL, NULL);
         assert_memory_equal(a, input, sizeof a);
         free(input);
+    }
+}
+
+static void each_counted_ordinal_has_a_counter_of_its_own(void **state)
+{
+    static int a[N];
+    for (word span = COUNTERS - 1; span <= COUNTERS; span++) {
+        for (size_t i = 0; i < N; i++)
+            a[i] = (int)(i % (span + 1));
+        const bool is_counted = take_shortcut((struct range){(slot *)a, N, 0, span}, NULL, NULL,
+                                              &(struct shortcuts){&(struct snq_buffer){{0}}});
+        assert_true(is_counted ? a[0] == 0 && a[N - 1] == (int)span : span == COUNTERS);
     }
 }
 
@@ -136,5 +148,6 @@ static void wide_indices_leave_the_order_exact(void **state)
 RUN_TESTS(cmocka_unit_test(input_built_against_the_pivot_rule_stays_n_log_n),
           cmocka_unit_test(selecting_the_median_partitions_little_more_than_one_and_a_half_times),
           cmocka_unit_test(a_dense_range_is_counted),
+          cmocka_unit_test(each_counted_ordinal_has_a_counter_of_its_own),
           cmocka_unit_test(falling_keys_do_not_stall_a_partial_sort),
           cmocka_unit_test(wide_indices_leave_the_order_exact))

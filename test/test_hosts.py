@@ -38,7 +38,7 @@ class Preload(unittest.TestCase):
 
     def test_a_bad_value_gets_one_warning(self):
         names = ["ISA", "INFER", "REPORT", "CHECK"]
-        for name in names + ["TRACE"] * ("traced" in run(LAUNCHER, "--report", SUBJECT).stderr):
+        for name in names + ["TRACE"] * ("proved" in run(LAUNCHER, "--report", SUBJECT).stderr):
             done = run(SUBJECT, "threads", LD_PRELOAD=LIBRARY, **{f"SNQSORT_{name}": "yes"})
             self.assertRegex(done.stderr,
                              rf"\Asnqsort: ignoring SNQSORT_{name}=yes: expected .*\n\Z")

@@ -31,6 +31,8 @@ class Launcher(InTemporaryFolder):
         for words, message in [([], "no program"), (["--fast", "true"], "unknown option '--fast'"),
                                (["--report-file"], "needs a path"),
                                (["--error-exitcode=x", "true"], "from 0 to 255"),
+                               (["--format=xml", "true"], "text or json, not 'xml'"),
+                               (["--format"], "text or json"),
                                (["--error-exitcode"], "from 0 to 255")]:
             done = run(LAUNCHER, *words)
             self.assertEqual(done.returncode, 2)
@@ -122,7 +124,7 @@ class Launcher(InTemporaryFolder):
         if os.getuid() != 0 or os.statvfs(self.folder).f_flag & os.ST_NOSUID:
             self.skipTest("needs root, and a file system that honours setgid")
         program = self.compile(*CONSUMER, LIBRARY, f"-Wl,-rpath,{BUILD}")
-        self.assertIn("qsort took", run(program, SNQSORT_REPORT="1").stderr)
+        self.assertIn("qsort takes", run(program, SNQSORT_REPORT="1").stderr)
         os.chown(program, 0, 65534)
         program.chmod(0o2755)
         if "NoNewPrivs:\t1" in Path("/proc/self/status").read_text():
@@ -252,7 +254,7 @@ class Orphans(InTemporaryFolder):
 
     def test_the_shells_own_children_are_no_orphans(self):
         done = run("bash", "-c", 'exec "$0" --report true 2> >(cat)', LAUNCHER)
-        self.assertRegex(done.stdout, r"never called qsort\n\Z")
+        self.assertRegex(done.stdout, r"never called qsort\n  verdict: makes no difference\n\Z")
 
 
 if __name__ == "__main__":

@@ -207,7 +207,24 @@ static void sixteen_bit_keys_sort_with_and_without_a_sign(void **state)
     snqsort_int16(NULL, 0);
 }
 
-RUN_TESTS(cmocka_unit_test(records_and_top_follow_their_keys_stably),
+/* As docs/interface.md says. */
+static void records_take_a_word_each_and_room_to_move_in(void **state)
+{
+    const size_t sizes[] = {4, 8, 16, 64, 128, 129, 1000}, lengths[] = {1000, 8000, 70000};
+    for (size_t i = 0; i < COUNT(sizes) * COUNT(lengths); i++) {
+        const size_t size = sizes[i / COUNT(lengths)], n = lengths[i % COUNT(lengths)];
+        char *base = calloc(n, size);
+        heap.largest = 0;
+        assert_int_equal(snqsort_by_int(base, n, size, 0), 0);
+        const bool is_copied = size <= 128 && n * size <= 1 << 20;
+        const size_t room = size <= 8 ? 0 : is_copied ? n * size : 64 * size;
+        assert_in_range(heap.largest, 8 * n + (is_copied ? room : size * (size > 8)), 8 * n + room);
+        free(base);
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(records_take_a_word_each_and_room_to_move_in),
+          cmocka_unit_test(records_and_top_follow_their_keys_stably),
           cmocka_unit_test(nested_prefixes_need_little_stack),
           cmocka_unit_test(nearly_sorted_records_move_right),
           cmocka_unit_test(errors_leave_the_data_untouched),

@@ -1,12 +1,14 @@
 """The report and the check: under the launcher, and by the variables alone."""
 
+import json
 import platform
 import re
 import shutil
 import unittest
 from pathlib import Path
 
-from running import ARCHIVE, BUILD, CONSUMER, LAUNCHER, LIBRARY, SUBJECT, InTemporaryFolder, run
+from running import (ARCHIVE, BUILD, CONSUMER, LAUNCHER, LIBRARY, SUBJECT, TESTS,
+                     InTemporaryFolder, run)
 
 TRACES = platform.machine() == "x86_64"
 
@@ -16,7 +18,7 @@ def report(*command, **variables):
 
 
 def calls_of(name, text):
-    return [int(count) for count in re.findall(name + r"\S* +(\d+) ", text)]
+    return [int(count) for count in re.findall(name + r"\S*\s+(\d+) ", text)]
 
 
 class Rows(InTemporaryFolder):
@@ -24,8 +26,8 @@ class Rows(InTemporaryFolder):
         done = run(LAUNCHER, "--report", SUBJECT)
         self.assertEqual(done.stdout, run(SUBJECT).stdout)
         self.assertRegex(done.stderr,
-                         r"by_value +1 +10000 +32 +(proved: )?double at offset 24, ascending +\d")
-        share = float(re.search(r"qsort took ([\d.]+)% of the run", done.stderr)[1])
+                         r"by_value\s+1 +10000 +32 +[\d.]+\n +(proved: )?double at offset 24, asc")
+        share = float(re.search(r"qsort takes +([\d.]+)% of the run", done.stderr)[1])
         self.assertTrue(0 < share <= 100)
         if TRACES:
             self.assertIn("proved: uint32 behind a pointer or index, ascending", done.stderr)
@@ -37,10 +39,13 @@ class Rows(InTemporaryFolder):
         for switch in ["SNQSORT_INFER", "SNQSORT_TRACE"]:
             self.assertNotIn("proved", report(SUBJECT, **{switch: "0"}))
         self.assertIn("too short", report(SUBJECT, "nested"))
-        self.assertIn("contradicts itself",
-                      report("--check", SUBJECT, "overflow", SNQSORT_TRACE="0"))
         if TRACES:
-            self.assertIn("contradicts itself", report(SUBJECT, "overflow"))
+            self.assertIn("the key that was tried does not fit", report(SUBJECT, "overflow"))
+
+    def test_an_offset_has_its_module(self):
+        if not TRACES:
+            self.skipTest("needs a tracer")
+        self.assertRegex(report(SUBJECT, "counted"), r"(?s)a side effect at\s+subject\+0x\w+")
 
     def test_addr2line_takes_the_module_and_offset(self):
         for flags in ["-pie", "-no-pie"]:
@@ -54,6 +59,15 @@ class Rows(InTemporaryFolder):
         program = shutil.copy(SUBJECT, self.folder / "a\x1b[2J\nb%s")
         text = report(program, LD_LIBRARY_PATH=str(Path(SUBJECT).parent))
         self.assertEqual(text.count("a?[2J?b%s"), 3)
+
+    def test_a_long_name_is_wrapped_and_forges_no_line(self):
+        folder = self.folder / ("é" * 70 + " verdict: worth preloading " * 3)
+        folder.mkdir()
+        text = report("--check", shutil.copy(SUBJECT, folder), "overflow",
+                      LD_LIBRARY_PATH=str(Path(SUBJECT).parent))
+        self.assertLessEqual(max(len(line.encode()) for line in text.splitlines()), 100)
+        self.assertEqual(len(re.findall("(?m)^ {0,4}verdict", text)), 1)
+        self.assertIn("é" * 70, re.sub(r"\n +", "", text))
 
     def test_a_sort_inside_a_comparator_is_timed_and_counted_once(self):
         for flags in [[], ["--check"]]:
@@ -136,7 +150,7 @@ class Check(InTemporaryFolder):
 
     def test_a_sloppy_comparator_is_named_though_the_result_is_the_same(self):
         done = run(LAUNCHER, "--error-exitcode=3", SUBJECT, "overflow")
-        self.assertIn("by_overflowing_difference: the comparator contradicts itself", done.stderr)
+        self.assertRegex(done.stderr, r"_difference\n +the comparator contradicts itself")
         self.assertEqual(done.returncode, 0)
 
     def test_libc_sorts_first_and_differences_are_counted(self):
@@ -144,6 +158,7 @@ class Check(InTemporaryFolder):
         self.assertEqual((done.stdout, done.returncode), (run(SUBJECT, "shuffle").stdout, 3))
         differing = int(re.search(r"differs from libc's in (\d+) of 50 calls", done.stderr)[1])
         self.assertGreaterEqual(differing, 21)
+        self.assertTrue(done.stderr.endswith("do not preload: results differ from libc's\n"))
         self.assertIn(f"{50 - differing} of 50 calls gave the same", done.stderr)
 
     def test_marks_on_duplicates_are_no_difference(self):
@@ -151,16 +166,12 @@ class Check(InTemporaryFolder):
 
     def test_a_gain_is_shown_only_where_it_can_be_measured(self):
         text = report("--check", SUBJECT, "nested")
-        self.assertRegex(text, r"the whole run is [\d.]+x as fast")
-        self.assertRegex(text, r"by_value .* [\d.]+x\n.*sorting_inside .* -\n")
+        self.assertRegex(text, r"(?s)by_value\s[^x]* [\d.]+x\n.*sorting_inside\s[^x]* -\n")
 
-    def test_the_headline_gain_follows_from_the_rows(self):
-        text = report("--check", SUBJECT, "nested")
-        run_ms, gain = map(float, re.search(r"of ([\d.]+) ms.* is ([\d.]+)x", text).groups())
-        rows = re.findall(r" ([\d.]+) +([\d.]+) +(?:[\d.]+x|-)\n", text)
-        saved_ms = sum(float(libc) - float(ours) for ours, libc in rows)
-        self.assertEqual(len(rows), 2)
-        self.assertAlmostEqual(gain, (run_ms + saved_ms) / run_ms, delta=0.01 + gain * 0.1 / run_ms)
+    def test_the_flag_that_shows_a_gain_is_named(self):
+        self.assertTrue(report(SUBJECT).endswith("add --check to measure the gain\n"))
+        self.assertIn("set SNQSORT_CHECK=1",
+                      run(SUBJECT, LD_PRELOAD=LIBRARY, SNQSORT_REPORT="1").stderr)
 
     def test_a_static_program_is_said_to_be_unchecked(self):
         text = run(self.compile(*CONSUMER, ARCHIVE, "-static"), SNQSORT_CHECK="1").stderr
@@ -173,6 +184,53 @@ class Check(InTemporaryFolder):
                    SNQSORT_CHECK="1")
         self.assertIn("2 of 2 calls gave the same", done.stderr)
         self.assertEqual(done.returncode, 0, done.stderr)
+
+
+class Json(InTemporaryFolder):
+    def test_the_totals_follow_from_the_rows(self):
+        whole = json.loads(report("--format=json", "--check", SUBJECT, "nested"))
+        rows = whole["comparators"]
+        self.assertEqual([(row["symbol"], row["calls"], row["module"]) for row in rows],
+                         [("by_value", 20, SUBJECT), ("sorting_inside", 1, SUBJECT)])
+        saved_ms = sum(row["libc_ms"] - row["ms"] for row in rows)
+        ours, libcs = whole["snqsort"], whole["libc"]
+        self.assertAlmostEqual(libcs["run_ms"], ours["run_ms"] + saved_ms, delta=0.001)
+        self.assertAlmostEqual(whole["gain"], libcs["run_ms"] / ours["run_ms"], delta=0.002)
+        for times in ours, libcs:
+            self.assertAlmostEqual(times["share"], times["qsort_ms"] / times["run_ms"], delta=0.001)
+
+    def test_every_field_is_documented(self):
+        def names(value):
+            items = value.items() if isinstance(value, dict) else []
+            children = value if isinstance(value, list) else [child for _, child in items]
+            return {name for name, _ in items}.union(*map(names, children))
+
+        whole = json.loads(report("--format=json", "--check", SUBJECT, "overflow"))
+        page = (TESTS.parent / "docs/report.md").read_text()
+        self.assertIn("position", names(whole))
+        self.assertEqual(names(whole) - set(re.findall(r"`(\w+)`", page)), set())
+
+    def test_a_name_stays_text(self):
+        name = 'a"\\\x1b\n\u009b\u202eé\U0001f600%s\udcff\udce2\udc82'
+        text = report("--format=json", shutil.copy(SUBJECT, self.folder / name),
+                      LD_LIBRARY_PATH=str(Path(SUBJECT).parent))
+        self.assertTrue(text[:-1].isprintable())
+        whole = json.loads(text)
+        self.assertEqual(whole["command"], name[:-3] + "\ufffd" * 3)
+        self.assertEqual(Path(whole["comparators"][0]["module"]).name, whole["command"])
+
+    def test_each_process_appends_a_line(self):
+        run(SUBJECT, "fork", cwd=self.folder, LD_PRELOAD=LIBRARY, SNQSORT_REPORT_FILE="report",
+            SNQSORT_REPORT_FORMAT="json")
+        reports = [json.loads(line) for line in (self.folder / "report").read_text().splitlines()]
+        self.assertEqual([(one["calls"], one["verdict"], one["gain"]) for one in reports],
+                         [(2, "unknown", None), (1, "unknown", None)])
+
+    def test_a_bad_format_gets_a_warning_and_text(self):
+        for launcher, preload in [([], LIBRARY), ([LAUNCHER], "")]:
+            done = run(*launcher, SUBJECT, LD_PRELOAD=preload, SNQSORT_REPORT="1",
+                       SNQSORT_REPORT_FORMAT="xml")
+            self.assertRegex(done.stderr, r"(?s)ignoring SNQSORT_REPORT_FORMAT.*verdict: ")
 
 
 if __name__ == "__main__":

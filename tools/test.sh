@@ -5,6 +5,17 @@ set -euo pipefail
 
 everything=(default asan clang distribution tsan valgrind no-avx2 aarch64 i686 armel musl install packages)
 
+counts=$(mktemp)
+trap 'rm -f "$counts"' EXIT
+
+# Meson counts programs. This counts the tests in them, as cmocka and unittest report those.
+count_passed() {
+    awk '/^\[  PASSED  \] [0-9]+ test/ { n += $4 }
+         /^Ran [0-9]+ test/ { n += $2 }
+         /^OK \(skipped=/ { split($2, parts, /[=)]/); n -= parts[2] }
+         END { print n + 0 }' "$@"
+}
+
 # suite DIRECTORY [MESON SETUP OPTIONS...] [-- MESON TEST OPTIONS...]
 suite() {
     local directory=$1 setup=()
@@ -16,14 +27,18 @@ suite() {
     shift || true
     configure "$directory" -Dtests=enabled "${setup[@]}"
     quietly ninja -C "$directory"
+    rm -f "$directory"/meson-logs/testlog*
+    meson test -C "$directory" --no-rebuild --print-errorlogs "$@"
+    local count
+    count=$(count_passed "$directory"/meson-logs/testlog*.txt)
     # Meson counts an empty selection as a success.
-    meson test -C "$directory" --no-rebuild --print-errorlogs "$@" | tee "$directory/summary"
-    grep -q '^Ok: *[1-9]' "$directory/summary" || die "no test ran in $directory"
+    [ "$count" -gt 0 ] || die "no test ran in $directory"
+    echo "$count" >>"$counts"
 }
 
 test_default() {
     need_to_test clang locales musl-tools
-    suite build
+    suite build-dev
 }
 
 sanitized=(-Doptimization=2 -Db_lundef=false)
@@ -57,17 +72,17 @@ test_distribution() {
 # Valgrind's CPU has no AVX-512, and the confinement tests need the real kernel and stack.
 test_valgrind() {
     need_to_test valgrind
-    SNQSORT_INFER=1 suite build -- --timeout-multiplier 4 \
+    SNQSORT_INFER=1 suite build-dev -- --timeout-multiplier 4 \
         --no-suite avx512 --no-suite confinement --no-suite trace --no-suite script \
         --wrapper 'valgrind -q --error-exitcode=1 --leak-check=full'
-    LD_PRELOAD=$PWD/build/libsnqsort.so valgrind -q --error-exitcode=1 build/test/subject
+    LD_PRELOAD=$PWD/build-dev/libsnqsort.so valgrind -q --error-exitcode=1 build-dev/test/subject
 }
 
 test_no-avx2() {
     need_to_test qemu-user
     local old_cpu=(qemu-x86_64 -cpu Nehalem)
-    suite build -- --timeout-multiplier 4 --suite portable --wrapper "${old_cpu[*]}"
-    "${old_cpu[@]}" build/test/networks | grep 'on portable' # chosen without SNQSORT_ISA
+    suite build-dev -- --timeout-multiplier 4 --suite portable --wrapper "${old_cpu[*]}"
+    "${old_cpu[@]}" build-dev/test/networks | grep 'on portable' # chosen without SNQSORT_ISA
 }
 
 # Unpacks another architecture's cmocka into a directory, leaving the system's packages alone.
@@ -170,6 +185,9 @@ for name; do
 done
 for name; do
     say "testing: $name"
+    before=$(wc -l <"$counts")
     ("test_$name")
+    # A build without a suite is one test.
+    [ "$(wc -l <"$counts")" -gt "$before" ] || echo 1 >>"$counts"
 done
-echo "$# passed, 0 failed: $*"
+echo "$(awk '{ n += $1 } END { print n }' "$counts") passed, 0 failed; builds: $*"

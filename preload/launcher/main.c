@@ -22,8 +22,9 @@ static const char usage[] =
     "  --report            at the end, show what the command and its children sorted,\n"
     "                      how, and what share of the run that took\n"
     "  --report-file=PATH  write that report to PATH instead of standard error\n"
+    "  --format=FORMAT     report as text (the default) or as json\n"
     "  --check             also run libc's qsort on each call, keep its result, and\n"
-    "                      report any difference and the gain\n"
+    "                      report the gain, any difference, and flawed comparators\n"
     "  --error-exitcode=N  check, and exit with N if any result differed, or if\n"
     "                      processes outlived the command and so went unchecked\n"
     "  --help              show this text\n"
@@ -45,11 +46,24 @@ static int exit_status_in(const char *text)
     return (int)status;
 }
 
+static bool is_format(const char *text)
+{
+    return strcmp(text, "text") == 0 || strcmp(text, "json") == 0;
+}
+
+static const char *format_in(const char *text)
+{
+    if (!is_format(text))
+        fail(BAD_USAGE, "--format needs text or json, not '%s'", text);
+    return text;
+}
+
 static struct settings read_options(int argc, char **argv)
 {
     static const struct option options[] = {
         {"report", no_argument, NULL, 'r'},
         {"report-file", required_argument, NULL, 'f'},
+        {"format", required_argument, NULL, 'F'},
         {"check", no_argument, NULL, 'c'},
         {"error-exitcode", required_argument, NULL, 'e'},
         {"help", no_argument, NULL, 'h'},
@@ -65,11 +79,13 @@ static struct settings read_options(int argc, char **argv)
             fail(BAD_USAGE, "unknown option '%s'", argv[at]);
         if (option == 'e' || (option == ':' && optopt == 'e'))
             settings.error_status = exit_status_in(option == 'e' ? optarg : "");
+        if (option == 'F' || (option == ':' && optopt == 'F'))
+            settings.format = format_in(option == 'F' ? optarg : "");
         if (option == ':' || (option == 'f' && !optarg[0]))
             fail(BAD_USAGE, "--report-file needs a path");
         if (option == 'f')
             settings.report_file = optarg;
-        settings.table |= option == 'r' || option == 'f';
+        settings.table |= option == 'r' || option == 'f' || option == 'F';
         settings.check |= option == 'c' || option == 'e';
     }
     if (optind == argc)
@@ -91,6 +107,11 @@ static void add_variables(struct settings *settings)
         return;
     settings->table |= strcmp(report, "1") == 0 || (!report[0] && file[0]);
     settings->check |= strcmp(variable("SNQSORT_CHECK"), "1") == 0;
+    const char *format = variable("SNQSORT_REPORT_FORMAT");
+    if (!settings->format && format[0] && !is_format(format))
+        fputs("snqsort-run: warning: ignoring SNQSORT_REPORT_FORMAT, which must be text or json\n",
+              stderr);
+    settings->format = settings->format ? settings->format : format;
     settings->appends = !settings->report_file;
     if (!settings->report_file && file[0])
         settings->report_file = file;

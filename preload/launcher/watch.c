@@ -71,8 +71,13 @@ void watch(struct settings settings, void (*start)(char **command), char **comma
     unlink(path);
     free(path);
     const char *slash = strrchr(command[0], '/');
-    const struct snq_report_request request = {slash ? slash + 1 : command[0], settings.table,
-                                               settings.check, ending.cpu_ns, ending.has_orphans};
+    const struct snq_report_request request = {.subject = slash ? slash + 1 : command[0],
+                                               .table = settings.table,
+                                               .check = settings.check,
+                                               .is_json = strcmp(settings.format, "json") == 0,
+                                               .is_from_launcher = true,
+                                               .run_ns = ending.cpu_ns,
+                                               .has_orphans = ending.has_orphans};
     if (!snq_report(descriptor, tally, request) && settings.report_file) {
         fprintf(stderr, "snqsort-run: cannot write the report to '%s': %s\n", settings.report_file,
                 strerror(errno));

@@ -5,6 +5,7 @@
 
 struct settings {
     bool table, check;
+    const char *format;      /* "json", or else it is text */
     const char *report_file; /* null for standard error */
     bool appends;            /* as SNQSORT_REPORT_FILE does */
     int error_status;        /* 0 for none */

@@ -36,10 +36,11 @@ static unsigned bits_to_drop(const struct sorter *sorter, struct snq_range range
 
 /*
  * The first round. Word i comes in as element i's ordinal. Returns whether no bit was dropped. The
- * scratch may be null.
+ * scratch may be null. So may the buffer: the spare takes its place wherever it has room.
  */
 static bool sort_ordinals(const struct sorter *sorter, struct snq_range range, uint64_t *words,
-                          size_t n, const struct snq_scratch *scratch, uint32_t *low_bits)
+                          size_t n, const struct snq_scratch *scratch, uint32_t *low_bits,
+                          struct snq_buffer *buffer)
 {
     const unsigned index_bits = sorter->index_bits;
     const bool narrow = (index_bits <= NARROW_INDEX_BITS && !low_bits) ||
@@ -50,8 +51,8 @@ static bool sort_ordinals(const struct sorter *sorter, struct snq_range range, u
     const size_t used = low_bits && dropped ? (n + 1) / 2 : 0;
     const size_t room = scratch ? snq_max(scratch->spare_size / sizeof *words, used) - used : 0;
     uint64_t *const spare = room ? (uint64_t *)scratch->spare + used : NULL;
-    struct snq_buffer *const buffer =
-        room * sizeof *spare >= sizeof *buffer ? (struct snq_buffer *)spare : NULL;
+    if (room * sizeof *spare >= sizeof *buffer)
+        buffer = (struct snq_buffer *)spare;
     if (narrow) {
         snq_any32 *halves = (snq_any32 *)words;
         for (size_t i = 0; i < n; i++)
@@ -295,7 +296,7 @@ void snq_order_all(const struct snq_ordering *ordering, uint64_t *words, size_t 
     const struct sorter sorter = sorter_for(ordering->index_mask, words);
     struct snq_range range = snq_read_ordinals(&plan->key, words, n);
     const struct snq_plan *unread = snq_append_ordinals(ordering, USED_BITS, &range, words, n);
-    const bool whole = sort_ordinals(&sorter, range, words, n, NULL, NULL);
+    const bool whole = sort_ordinals(&sorter, range, words, n, NULL, NULL, ordering->buffer);
     const struct cursor rest = {.plan = whole ? unread : plan};
     if (!plan->if_tied && !whole)
         refine_last_key(&sorter, plan, words, n);
@@ -323,7 +324,7 @@ static SNQ_NOINLINE void sort_in_place(const struct sorter *sorter, struct snq_r
     const struct snq_field field = {.bytes = sizeof *low_bits, .number = SNQ_UNSIGNED};
     const struct snq_plan rest = {.key = snq_key_of(low_bits, sizeof *low_bits, field)};
     if (!sort_ordinals(sorter, range, elements->words, elements->n, elements->call->scratch,
-                       low_bits))
+                       low_bits, NULL))
         refine_last_key(sorter, &rest, elements->words, elements->n);
 }
 
@@ -331,7 +332,7 @@ void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *ele
                        bool is_group, struct snq_rough_order *order)
 {
     const struct snq_key *key = &plan->key;
-    const struct snq_ordering ordering = {plan, elements->index_mask};
+    const struct snq_ordering ordering = {plan, elements->index_mask, NULL};
     const struct sorter sorter = sorter_for(elements->index_mask, elements->words);
     uint64_t *words = elements->words;
     const size_t n = elements->n;
@@ -350,7 +351,7 @@ void snq_order_roughly(const struct snq_plan *plan, const struct snq_subset *ele
             sort_in_place(&sorter, range, elements);
         else
             order->is_exact =
-                sort_ordinals(&sorter, range, words, n, elements->call->scratch, NULL) &&
+                sort_ordinals(&sorter, range, words, n, elements->call->scratch, NULL, NULL) &&
                 !plan->if_tied;
     }
 }

@@ -37,6 +37,7 @@ SNQ_INLINE bool snq_any_unfinished(const struct snq_subset *elements)
 struct snq_ordering {
     const struct snq_plan *plan; /* null if all elements tie */
     uint64_t index_mask;         /* the low bits of a word */
+    struct snq_buffer *buffer;   /* for the kernels; it may be null */
 };
 
 SNQ_INLINE uint64_t snq_index_mask(size_t n)

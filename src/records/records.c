@@ -4,6 +4,7 @@
 #include "order/order.h"
 #include "records/top.h"
 #include "snqsort.h"
+#include "typed/kernel.h"
 
 static bool is_valid(struct snqsort_key key, size_t size)
 {
@@ -47,6 +48,7 @@ static struct snq_key declared(const void *base, size_t size, struct snqsort_key
 struct workspace {
     struct snq_scratch scratch;
     struct snq_ordering ordering;
+    struct snq_buffer buffer;
     struct snq_plan only_key; /* a longer plan goes in the head of the scratch */
 };
 
@@ -63,7 +65,8 @@ static bool prepare(struct workspace *space, const void *base, size_t n, size_t 
     for (size_t i = 0; i < key_count; i++)
         plan[i] = (struct snq_plan){declared(base, size, keys[i]),
                                     .if_tied = i + 1 < key_count ? &plan[i + 1] : NULL};
-    space->ordering = (struct snq_ordering){key_count ? plan : NULL, snq_index_mask(n)};
+    space->ordering =
+        (struct snq_ordering){key_count ? plan : NULL, snq_index_mask(n), &space->buffer};
     return true;
 }
 

@@ -69,8 +69,10 @@ static struct snq_value compare_texts(struct snq_run *run, enum snq_function fun
 {
     const struct snq_value length = arguments[2];
     const struct snq_meeting *lengths = length.side ? lengths_behind(run, length) : NULL;
+    run->text_length = snq_signatures[function].arguments[2] ? length.bits : UINT64_MAX;
+    run->has_lone_length = length.side && !lengths;
     /* A length from one side alone is no key. It holds only for elements that all share it. */
-    if (run->hypothesis && length.side && !lengths)
+    if (run->hypothesis && run->has_lone_length)
         run->hypothesis->has_pinned = true;
     const uint64_t limit =
         lengths || !snq_signatures[function].arguments[2] ? UINT64_MAX : snq_settle(run, length, 8);

@@ -201,6 +201,8 @@ struct snq_comparison snq_meet(struct snq_run *run, struct snq_value left, struc
     comparison.right = snq_if_settled(run, comparison.right, width);
     if (are_opposite(comparison.left, comparison.right))
         (is_float ? meet_floats : meet_integers)(run, &comparison);
+    if (comparison.meeting && comparison.meeting != SNQ_SLOTS)
+        run->meetings[comparison.meeting - 1].width = (uint8_t)width;
     return comparison;
 }
 

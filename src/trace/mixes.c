@@ -117,6 +117,8 @@ struct snq_value snq_difference(struct snq_run *run, const struct snq_comparison
     const struct snq_value result = {snq_evaluate(step.operation, &step, left.bits, right.bits),
                                      .known = 8};
     const bool is_of_slots = comparison->meeting == SNQ_SLOTS;
+    if (!is_of_slots)
+        run->meetings[comparison->meeting - 1].is_subtracted = true;
     /* The distance between a loop's texts only leads from one to the other: it needs no fork. */
     const bool is_wide = !is_float && step.width == 8;
     if (is_wide && !is_of_slots && snq_points_to_text(run, left) && snq_points_to_text(run, right))

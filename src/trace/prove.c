@@ -261,11 +261,10 @@ static enum snq_habit habit_shown(const struct snq_prover *prover)
     return run->has_jumped_on_order ? SNQ_BRANCHES : SNQ_NO_HABIT;
 }
 
-void snq_prove(struct snq_prover *prover)
+void snq_start_prover(struct snq_prover *prover)
 {
     const struct snq_examples *examples = &prover->examples;
     struct snq_run *run = &prover->run;
-    struct snq_finding *finding = &prover->proof.finding;
     memset(&prover->proof, 0, sizeof prover->proof);
     snq_start_graph(run->graph = &prover->graph);
     run->watch = &prover->watch;
@@ -281,9 +280,15 @@ void snq_prove(struct snq_prover *prover)
         member->class.example = examples->at[i];
         member->class.permitted = member->class.length = member->class.fixed = 0;
         member->is_kept = false;
-        if (i > 0)
-            snq_run_for_real(prover, member);
     }
+}
+
+void snq_prove(struct snq_prover *prover)
+{
+    struct snq_finding *finding = &prover->proof.finding;
+    snq_start_prover(prover);
+    for (size_t i = 1; i < prover->member_count; i++)
+        snq_run_for_real(prover, &prover->members[i]);
     finding->habit = (uint8_t)habit_shown(prover);
     enum snq_certainty certainty = find_key(prover);
     if (certainty == SNQ_LIKELY)

@@ -69,6 +69,17 @@ struct snq_prover {
     uint64_t rest_of_proof[2 * (SNQ_MAX_WATCHED + SNQ_MAX_RECIPE_STEPS)];
 };
 
+/* One of the static provers, or null if all are in use. */
+struct snq_prover *snq_claim_prover(const struct snq_call *call,
+                                    const struct snq_examples *examples);
+void snq_release_prover(const struct snq_prover *prover);
+
+/* Forgets the last trace, and gives each example a class. */
+void snq_start_prover(struct snq_prover *prover);
+
+/* One real run, on the first two examples in their order. */
+void snq_run_on_examples(struct snq_prover *prover);
+
 /* Runs an example beside the first, in both orders, and notes the keys that this suggests. */
 void snq_run_for_real(struct snq_prover *prover, struct snq_member *member);
 

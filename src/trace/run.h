@@ -67,6 +67,8 @@ struct snq_meeting {
     bool is_ordered;
     bool is_given;    /* guards hold all elements to a tie here */
     bool has_no_sign; /* guards keep the highest bit clear, so signed and unsigned orders agree */
+    uint8_t width;    /* of the comparison; this and the next are for sighting.c */
+    bool is_subtracted;
     struct snq_value values[2];
 };
 
@@ -179,6 +181,8 @@ struct snq_run {
     uint8_t guarded_to[2];
     uint8_t loaded[SNQ_MAX_STEPS]; /* the sides for which each step has been loaded */
     uint64_t instruction, effect_at;
+    uint64_t text_length; /* of the last two texts that a function compared */
+    bool has_lone_length; /* that came from one element alone */
     struct snq_code code;
     struct snq_turn turn;
     struct snq_saved_state saved;

@@ -24,8 +24,8 @@ enum {
 SNQ_LARGE struct snq_prover snq_provers[PROVERS];
 static atomic_bool is_in_use[PROVERS];
 
-static struct snq_prover *claim_prover(const struct snq_call *call,
-                                       const struct snq_examples *examples)
+struct snq_prover *snq_claim_prover(const struct snq_call *call,
+                                    const struct snq_examples *examples)
 {
     for (size_t i = 0; i < PROVERS; i++)
         if (!atomic_exchange(&is_in_use[i], true)) {
@@ -36,7 +36,7 @@ static struct snq_prover *claim_prover(const struct snq_call *call,
     return NULL;
 }
 
-static void release_prover(const struct snq_prover *prover)
+void snq_release_prover(const struct snq_prover *prover)
 {
     is_in_use[prover - snq_provers] = false;
 }
@@ -124,7 +124,7 @@ static SNQ_NOINLINE struct snq_prover *claim_for_first_examples(const struct snq
 {
     struct snq_examples examples;
     start_examples(&examples, &(struct snq_subset){.call = call, .n = call->n}, 0);
-    return claim_prover(call, &examples);
+    return snq_claim_prover(call, &examples);
 }
 
 bool snq_trace_ahead(const struct snq_call *call)
@@ -139,7 +139,7 @@ bool snq_trace_ahead(const struct snq_call *call)
     const bool is_kept = !blames_examples(prover) && remember(prover, 0);
     snq_spend_on_trace(call, (size_t)prover->run.instructions * COMPARISONS_PER_INSTRUCTION *
                                  (is_kept ? 1 : FAILURE_FACTOR));
-    release_prover(prover);
+    snq_release_prover(prover);
     return false;
 }
 
@@ -202,10 +202,10 @@ enum snq_certainty snq_trace_anew(struct snq_fetch *fetch)
     fetch->examples = search.examples.at;
     fetch->fetches_left += request->elements.n;
     request->summary.obstacle = SNQ_TRACE_NOT_STOPPED;
-    for (struct snq_prover *prover; (prover = claim_prover(call, &search.examples));) {
+    for (struct snq_prover *prover; (prover = snq_claim_prover(call, &search.examples));) {
         fetch->example_count = search.examples.count;
         certainty = prove_and_fetch(&search, prover);
-        release_prover(prover);
+        snq_release_prover(prover);
         if (certainty != SNQ_UNTRACED || request->summary.obstacle == SNQ_TRACE_NO_MEMORY)
             break;
         if (!add_example(&search.examples, call, fetch->misfit))

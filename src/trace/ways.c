@@ -66,6 +66,13 @@ static SNQ_NOINLINE void note_lead(struct snq_prover *prover, const struct snq_m
     }
 }
 
+void snq_run_on_examples(struct snq_prover *prover)
+{
+    for (size_t side = 0; side < 2; side++)
+        prover->run.classes[side] = &prover->members[side].class;
+    run_once(prover, 0);
+}
+
 void snq_run_for_real(struct snq_prover *prover, struct snq_member *member)
 {
     for (unsigned side = 0; side < 2; side++) {

@@ -133,6 +133,24 @@ static void sort_marking(void)
     qsort(items, N, sizeof *items, marking_duplicates);
 }
 
+static volatile unsigned calls;
+
+static int counting_calls(const void *a, const void *b)
+{
+    calls++;
+    return (*(const unsigned *)a > *(const unsigned *)b) -
+           (*(const unsigned *)a < *(const unsigned *)b);
+}
+
+static void sort_counting_calls(void)
+{
+    static unsigned numbers[N];
+    unsigned state = 4;
+    for (size_t i = 0; i < N; i++)
+        numbers[i] = next(&state);
+    qsort(numbers, N, sizeof *numbers, counting_calls);
+}
+
 int sorting_inside(const void *a, const void *b)
 {
     for (int i = 0; i < 20; i++)
@@ -192,6 +210,8 @@ int main(int argc, char **argv)
         shuffle();
     } else if (strcmp(scene, "marks") == 0) {
         sort_marking();
+    } else if (strcmp(scene, "counted") == 0) {
+        sort_counting_calls();
     } else if (strcmp(scene, "nested") == 0) {
         qsort((int[]){1, 2}, 2, sizeof(int), sorting_inside);
     } else if (strcmp(scene, "constructor") == 0) {
