@@ -63,13 +63,6 @@ void bench_inside()
         add_each_layout(table, n);
 }
 
-void bench_inside_short()
-{
-    Table table("Keys inside the elements, short arrays");
-    for (size_t n : {16, 100})
-        add_each_layout(table, n);
-}
-
 void bench_inside_patterns()
 {
     Table table("Keys inside the elements, presorted and repetitive");

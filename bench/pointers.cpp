@@ -285,16 +285,6 @@ void bench_trace_cost()
     }
 }
 
-void bench_scaling()
-{
-    Table table("From one million to ten million");
-    for (size_t n : {1000000, 10000000}) {
-        table.add("pointer to int", against_glibc(int_pointers(n), compare_pointed_to));
-        table.add("pointer to string", against_glibc(word_pointers(n), compare_words));
-        table.add("index", against_glibc(indices(n), compare_indexed));
-    }
-}
-
 void bench_cold()
 {
     Table table("Cold caches and predictors");

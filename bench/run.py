@@ -25,8 +25,8 @@ WASTE = ["waste", "waste-merges"]
 # The tables of bench/main.cpp, with the environment of each run.
 TABLES: dict[str, list[dict[str, str]]] = {
     name: BEST_TIER for name in [
-        "inside", "inside-short", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
-        "patterns", "trace-cost", "scaling", "scratch", "cold", "long-text", "waste",
+        "inside", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
+        "patterns", "trace-cost", "scratch", "cold", "long-text", "waste",
         "beside-typed", "short-numbers", "short-others", "long", "median-filters",
         "many-comparators", "easy-keys"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
@@ -36,8 +36,8 @@ TABLES: dict[str, list[dict[str, str]]] = {
 SCRIPTS = ["programs", "survey", "neon"]
 # The tables that the manual has: the peers shown for each length, or none for the summary alone.
 PUBLISHED: dict[str, list[str]] = {
-    "inside": ["glibc"], "inside-short": [], "inside-patterns": [], "nan": [],
-    "traced": ["glibc"], "text": ["glibc"], "patterns": [], "scaling": ["glibc"],
+    "inside": ["glibc"], "inside-patterns": [], "nan": [],
+    "traced": ["glibc"], "text": ["glibc"], "patterns": [],
     "trace-cost": ["SNQSORT_TRACE=0"], "merges": [], "costly": [], "cold": [], "wrong-guesses": [],
     "long-text": ["glibc"], "easy-keys": ["ns/element"],
     "beside-typed": ["typed"], "short-numbers": ["1.1.0"],

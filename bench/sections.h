@@ -13,7 +13,6 @@ void bench_records();
 void bench_kernels();
 
 void bench_inside();
-void bench_inside_short();
 void bench_inside_patterns();
 void bench_nan();
 void bench_wrong_guesses();
@@ -25,7 +24,6 @@ void bench_easy_keys();
 void bench_merges();
 void bench_costly();
 void bench_trace_cost();
-void bench_scaling();
 void bench_cold();
 void bench_scratch();
 

@@ -121,7 +121,7 @@ int snqsort_pairs_double(double *keys, size_t n, void *values, size_t value_size
 /*
  * Sorts n records of `size` bytes by the field at `key_offset`, at any alignment. Equal keys, and
  * all NaNs, keep their input order. EINVAL if the field does not fit in a record; ENOMEM if there
- * is no memory for 8 bytes a record.
+ * is no memory for 8 bytes a record. It takes up to 1 MiB or 64 records more, if it can.
  */
 int snqsort_by_int(void *base, size_t n, size_t size, size_t key_offset);
 int snqsort_by_uint(void *base, size_t n, size_t size, size_t key_offset);

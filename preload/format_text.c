@@ -29,7 +29,7 @@ __attribute__((format(printf, 2, 3))) static void say(FILE *out, const char *for
     char line[2 * NAME_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    vsnprintf(line, sizeof line, format, arguments); /* NOLINT(clang-analyzer-valist.*) */
     va_end(arguments);
     make_plain(line);
     const char *rest = line;

@@ -302,7 +302,7 @@ static SNQ_NOINLINE void sort_buckets(const struct snq_call *call, const struct 
 static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct lead *above,
                                       struct snq_outcome *outcome)
 {
-    enum { SPLIT_MIN = 64 };
+    enum { SPLIT_MIN = 64, SUBTREE_STACK = 4400 };
     struct lead own;
     const enum snq_verdict verdict = try_subtree(call, above, outcome, &own);
     if (verdict == SNQ_IN_BUCKETS)
@@ -312,7 +312,8 @@ static SNQ_NOINLINE void sort_subtree(const struct snq_call *call, const struct 
     const bool halves_may_fit = verdict == SNQ_NO_ROOM && own.field.bytes && snq_lay_out_copy(call);
     /* A sort without a heap has the stack for one split alone. */
     const bool may_split = call->n >= SPLIT_MIN && call->size <= SNQ_MAX_MOVED_SIZE &&
-                           (!above || call->scratch->heap_limit);
+                           (!above || call->scratch->heap_limit) &&
+                           snq_has_stack_for(call->scratch, SUBTREE_STACK);
     if ((verdict == SNQ_FEW_NANS || halves_may_fit) && may_split) {
         sort_halves(call, &own, outcome);
         return;

@@ -67,6 +67,7 @@ LD_LIBRARY_PATH=. cmake/build/indirect
 say "the launcher, after the installation has moved"
 mv prefix moved
 [ "$(moved/bin/snqsort-run printenv LD_PRELOAD)" = "$work/moved/lib/elsewhere/libsnqsort.so.0.0.0" ]
+clone/test/sorts_a_real_program.sh moved/bin/snqsort-run
 
 say "a Meson subproject"
 mkdir -p parent/subprojects

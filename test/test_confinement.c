@@ -153,6 +153,40 @@ static void sorts_keep_to_their_stack_limits(void **state)
         assert_true(deepest[i] <= limits[i]);
 }
 
+static int by_double(const void *a, const void *b, void *unused)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static int by_double_untraced(const void *a, const void *b, void *unused)
+{
+    atomic_thread_fence(memory_order_seq_cst);
+    return by_double(a, b, unused);
+}
+
+/* A NaN makes the route halve the array again and again. Clusters make the kernel recur. */
+static void the_kernels_shortcuts_keep_to_the_stack_limit(void **state)
+{
+    enum { LONG = 1 << 18 };
+    static uint64_t words[2 * LONG];
+    size_t deepest = 0;
+    for (size_t round = 0; round < 16; round++) {
+        const size_t size = round & 1 ? 16 : 8;
+        for (size_t i = 0; i < COUNT(words); i++)
+            words[i] =
+                UINT64_C(1) << 61 |
+                (next_random(&rng) & (round & 2 ? UINT64_C(0x1ffc0001000100ff) : UINT64_MAX >> 3));
+        if (round & 4)
+            words[2 * random_below(LONG / 2)] = UINT64_MAX;
+        measured = (struct measured){(char *)words, NULL, LONG, size,
+                                     round & 8 ? by_double : by_double_untraced};
+        snq_forget_plans();
+        deepest = snq_max(deepest, stack_of_sort());
+    }
+    print_message("stack: %zu bytes\n", deepest);
+    assert_true(deepest <= 8192);
+}
+
 static int by_first_byte_then_path(const void *a, const void *b, void *unused)
 {
     const char *x = *(char *const *)a, *y = *(char *const *)b;
@@ -250,5 +284,6 @@ static void sorts_run_under_strict_seccomp(void **state)
 
 RUN_TESTS(cmocka_unit_test(sorts_run_under_strict_seccomp),
           cmocka_unit_test(sorts_keep_to_their_stack_limits),
+          cmocka_unit_test(the_kernels_shortcuts_keep_to_the_stack_limit),
           cmocka_unit_test(paths_of_a_binary_tree_keep_to_the_stack_limit),
           cmocka_unit_test(a_handler_on_a_small_stack_may_sort_inside_a_sort))

@@ -3,7 +3,7 @@
 set -euo pipefail
 . tools/common.sh
 
-need_to_test git xz-utils build-essential debhelper fakeroot lintian rpm cmake
+need_to_test git xz-utils build-essential debhelper fakeroot lintian rpm cpio cmake
 out=$PWD/build-packages
 rm -rf "$out"
 configure "$out/dist" -Dtests=disabled
@@ -25,4 +25,13 @@ say "building the RPM packages"
 quietly rpmbuild --nodeps --define "_topdir $out/rpm" --define "_sourcedir $out" \
     --define "_dbpath $out/rpm/db" -ba "$tree/packaging/snqsort.spec"
 find rpm -name '*.rpm' -exec cp {} . ';'
+
+say "sorting with each"
+for package in ./*.deb; do
+    dpkg-deb --extract "$package" from-debian
+done
+"$tree/test/sorts_a_real_program.sh" from-debian/usr/bin/snqsort-run
+mkdir from-rpm
+rpm2cpio "$tree"-*."$(uname -m)".rpm | (cd from-rpm && cpio -id --quiet)
+"$tree/test/sorts_a_real_program.sh" from-rpm/usr/bin/snqsort-run
 ls -1 "$out"/*.deb "$out"/*.rpm

@@ -165,8 +165,7 @@ static enum snq_verdict sort_numbers(struct snq_inquiry *inquiry, struct snq_fie
         return SNQ_UNCONFIRMED;
     snq_copy(call->scratch->spare, call->base, call->n * call->size);
     const struct snq_map map = snq_map_for(field.number, 8U * field.bytes, field.descending);
-    snq_sort_numbers(call->base, call->n, call->size,
-                     &(struct snq_map){map.fold, ~map.flip, -map.bias});
+    snq_sort_numbers(call, call->size, &(struct snq_map){map.fold, ~map.flip, -map.bias});
     return snq_verify_numbers(inquiry, field);
 }
 

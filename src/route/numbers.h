@@ -50,7 +50,7 @@ SNQ_INLINE enum snq_verdict snq_sort_proved_as(const struct snq_call *call, stru
         return SNQ_UNCONFIRMED;
     if (snq_numbers_rise(call->base, call->n, size, &map)) /* the array may be read-only */
         return SNQ_AGREED;
-    snq_sort_numbers(call->base, call->n, size, map.flip || is_float || size == 1 ? &map : NULL);
+    snq_sort_numbers(call, size, map.flip || is_float || size == 1 ? &map : NULL);
     return SNQ_AGREED;
 }
 

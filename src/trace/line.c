@@ -75,10 +75,12 @@ static struct snq_line line_of_step(const struct snq_run *run, unsigned side, un
     const struct snq_step *step = snq_step_at(run, at);
     const unsigned operation = step->operation;
     const unsigned length = run->hypothesis ? run->hypothesis->loop.length : SNQ_CONSTANT;
-    if (operation == SNQ_TURNS || (length && at == length))
-        return (struct snq_line){.turns = at != length, .lengths = at == length, .width = 8};
+    if (operation == SNQ_TURNS)
+        return (struct snq_line){.turns = 1, .width = 8};
+    if (length && at == length)
+        return (struct snq_line){.lengths = 1, .width = 8};
     struct snq_line line = NO_LINE;
-    if (depth > 0 && (run->graph->in_loop[at] || (length && at > length)) &&
+    if (depth > 0 && run->hypothesis && (run->graph->in_loop[at] || (length && at > length)) &&
         (operation == SNQ_ADD || operation == SNQ_SUBTRACT || operation == SNQ_EXTEND_SIGN ||
          (operation == SNQ_OR && !step->right && !step->constant))) {
         const struct snq_line constant = constant_line(step->constant, step->width);

@@ -173,7 +173,7 @@ static bool is_saved_state_one_turn_on(struct state state)
         const struct snq_value now = *value_at(state, i, &place), before = saved_at(run, place);
         if (are_same(before, SNQ_UNKNOWN))
             continue;
-        const int turns = snq_line_of(run, before, 8).turns;
+        const int8_t turns = snq_line_of(run, before, 8).turns;
         if (turns ? stride_of(run, before, now) != turns : !are_same(before, now))
             return false;
         matched++;

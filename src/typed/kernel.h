@@ -23,7 +23,7 @@ struct snq_buffer {
  */
 struct snq_kernel {
     void (*sort)(void *words, size_t n, const struct snq_map *map);
-    /* The same for a caller that is short of stack. Without a buffer it takes least, and longer. */
+    /* The same in less stack. The buffer may be null: that saves more, but rules out shortcuts. */
     void (*sort_with_buffer)(void *words, size_t n, const struct snq_map *map,
                              struct snq_buffer *buffer);
     /* Gives [from, to) its sorted contents, with nothing greater before it or less after it. */

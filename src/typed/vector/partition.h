@@ -69,7 +69,8 @@ SNQ_INLINE size_t partition_mapped(slot *a, size_t n, word pivot, const struct s
                                    const struct snq_map *for_comparing)
 {
     SNQ_ASSERT(n >= PARTITION_MIN);
-    struct sides to = {a, a + n, 0, vec_splat(pivot), vec_map_of(for_storing), vec_map_of(for_comparing)};
+    struct sides to = {
+        a, a + n, 0, vec_splat(pivot), vec_map_of(for_storing), vec_map_of(for_comparing)};
     slot *unread = a + BLOCK, *unread_end = a + n - BLOCK;
     vec held[PARTITION_VECTORS], last[PARTITION_VECTORS];
     load_block(&to, held, a);

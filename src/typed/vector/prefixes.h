@@ -1,7 +1,6 @@
 /*
  * A base case for tiers that have no 64-bit minimum. The 32-bit kernel sorts one word for each
- * ordinal, and the ordinals are then fetched from a copy. Those whose prefixes tie are sorted
- * again.
+ * ordinal, and the ordinals are then fetched from a copy. Ties of prefixes are sorted again.
  *
  *     [ prefix: the leading 24 bits of the distance from the least | position: 8 bits ]
  */
