@@ -218,7 +218,7 @@ static void loops_up_to_a_length_are_proved(void **state)
         spell(at % 2 ? "/usr/share/doc/a/rather/long/prefix." : "x", "abcdefghijklmnop");
         cut_slices(true);
         learn(sorting, slices);
-        assert_true(assert_like_libc(sorting, slices, MAX_N).trace.text_order);
+        assert_true(assert_like_libc(sorting, slices, MAX_N).trace.text_order || !EXPECTS_TRACES);
         assert_like_libc_on_untidy_slices(sorting);
         fill_weights(100); /* the zero byte no longer weighs least */
         assert_like_libc_on_untidy_slices(sorting);
@@ -237,7 +237,8 @@ static void a_text_may_start_with_its_length(void **state)
     for (size_t i = 0; i < MAX_N; i++)
         words[i][0] = (char)strlen(words[i] + 1);
     learn(BY(by_length_byte), texts);
-    assert_true(assert_like_libc(BY(by_length_byte), texts, MAX_N).trace.text_order);
+    assert_true(assert_like_libc(BY(by_length_byte), texts, MAX_N).trace.text_order ||
+                !EXPECTS_TRACES);
     for (size_t i = 0; i < MAX_N; i++)
         words[i][0] = (char)random_below(12);
     FOR_EACH_LENGTH (n)
