@@ -205,6 +205,8 @@ bool snq_is_equal(struct snq_run *run, struct snq_value value, uint64_t constant
 uint64_t snq_settle(struct snq_run *run, struct snq_value value, unsigned width)
 {
     const uint64_t bits = value.bits & snq_width_mask(width);
+    if (!value.step && value.known >= width && !value.is_vague) /* a short sort's stack is tight */
+        return bits;
     const struct snq_step *step = snq_step_at(run, value.side == SNQ_BOTH ? 0 : value.step);
     /* A slot of the global offset table is as cheap to watch as code is. */
     if (value.known == 8 && step->operation == SNQ_LOAD && !step->left && step->width == 8)
