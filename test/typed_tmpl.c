@@ -91,8 +91,21 @@ static void assert_ranks(const T *a, const T *sorted, size_t from, size_t to)
             fail_msg("position %zu is wrong", i);
 }
 
+typedef void check_fn(T *a, const T *input, const T *sorted, size_t n);
+
+static void check_on_input(check_fn *check, size_t n, int kind)
+{
+    T *a = make_input(n, kind), *input = copy_of(a, n * sizeof(T));
+    T *sorted = copy_of(a, n * sizeof(T));
+    qsort(sorted, n, sizeof(T), ascending);
+    check(a, input, sorted, n);
+    assert_same_elements(a, input, n, sizeof(T));
+    free(input);
+    free(sorted);
+}
+
 /* Calls `check` for every n to 600, and for longer arrays of every kind. */
-static void for_each_input(void (*check)(T *a, const T *input, const T *sorted, size_t n))
+static void for_each_input(check_fn *check)
 {
     for (size_t round = 0; round < 2 * 601 + 3 * INPUT_KINDS; round++) {
         size_t n = round / 2;
@@ -101,13 +114,7 @@ static void for_each_input(void (*check)(T *a, const T *input, const T *sorted, 
             n = (round % 3 == 0 ? 20000 : round % 3 == 1 ? 3000 : 300) + random_below(100);
             kind = (int)(round / 3 % INPUT_KINDS);
         }
-        T *a = make_input(n, kind), *input = copy_of(a, n * sizeof(T));
-        T *sorted = copy_of(a, n * sizeof(T));
-        qsort(sorted, n, sizeof(T), ascending);
-        check(a, input, sorted, n);
-        assert_same_elements(a, input, n, sizeof(T));
-        free(input);
-        free(sorted);
+        check_on_input(check, n, kind);
     }
 }
 
@@ -265,13 +272,7 @@ static void sorts_keys_that_share_their_leading_bits(void **state)
 {
     for (size_t round = 0; round < 600; round++) {
         const size_t n = 30 + random_below(300);
-        T *a = make_input(n, CLUSTERED + (int)(round % 3)), *input = copy_of(a, n * sizeof(T));
-        T *sorted = copy_of(a, n * sizeof(T));
-        qsort(sorted, n, sizeof(T), ascending);
-        check_sorts(a, input, sorted, n);
-        assert_same_elements(a, input, n, sizeof(T));
-        free(input);
-        free(sorted);
+        check_on_input(check_sorts, n, CLUSTERED + (int)(round % 3));
     }
 }
 

@@ -5,19 +5,6 @@
 #include <errno.h>
 #include <math.h>
 
-static double real_of(uint64_t bits, unsigned width)
-{
-    const union {
-        uint32_t bits;
-        float value;
-    } narrow = {(uint32_t)bits};
-    const union {
-        uint64_t bits;
-        double value;
-    } wide = {bits};
-    return width == sizeof narrow ? narrow.value : wide.value;
-}
-
 /* In the subtraction itself, or where the answer is the difference without its high bytes. */
 static bool overflows(const struct snq_sighting *seen, unsigned width, int answer)
 {
@@ -55,7 +42,7 @@ static struct snq_sighting at_meeting(const struct snq_run *run, const struct sn
         if (seen.kind == SNQ_TEXTS)
             seen.values[i].text = snq_at_address(bits);
         else if (seen.kind == SNQ_REALS)
-            seen.values[i].real = real_of(bits, meeting->width);
+            seen.values[i].real = snq_as_double(bits, meeting->width);
         else if (seen.kind == SNQ_INTEGERS)
             seen.values[i].integer = (int64_t)(bits << (64 - key->detail)) >> (64 - key->detail);
         else
