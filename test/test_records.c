@@ -1,6 +1,7 @@
 /* snqsort_records and snqsort_top against a plain comparator, and the sorts of 16-bit keys. */
 #include "harness.h"
 #include "snqsort.h"
+#include "tangle.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -94,9 +95,11 @@ static char *make_records(struct layout *layout, size_t n)
     char *base = beside_guard_page(n * layout->size, true);
     fill_sparsely(base, n * layout->size, variety);
     for (const struct snqsort_key *key = layout->keys; key < layout->keys + layout->count; key++)
-        for (size_t i = 0; i < n && key->type == SNQSORT_STRING; i++)
-            memcpy(base + i * layout->size + key->offset,
-                   &(char *){random_below(50) ? words[random_below(WORDS)] : NULL}, sizeof(char *));
+        for (size_t i = 0; i < n && key->type == SNQSORT_STRING; i++) {
+            const char *text = random_below(50) ? words[random_below(WORDS)] : NULL;
+            tangle(&text, variety % 2, 3, &rng);
+            memcpy(base + i * layout->size + key->offset, &text, sizeof text);
+        }
     return base;
 }
 

@@ -7,6 +7,7 @@
 #include "order/text.h"
 #include "plan/table.h"
 #include "snqsort.h"
+#include "tangle.h"
 
 #include <locale.h>
 #include <stdlib.h>
@@ -111,6 +112,12 @@ static void copies_of_twenty(size_t n)
         texts[i] = memcpy(room + i * SLOT, texts[random_below(20)], SLOT);
 }
 
+static void tangled_texts(size_t n)
+{
+    a_comb(n);
+    tangle(texts, n, 2, &rng);
+}
+
 /* Every pivot gets the shortest text that is left, so it splits off nothing but itself. */
 static void built_against_the_pivot(size_t n)
 {
@@ -209,7 +216,7 @@ static const struct input {
     const char *name;
 } inputs[] = {INPUT(ten_letters_repeated), INPUT(one_letter_repeated), INPUT(a_passage_twice),
               INPUT(a_fibonacci_word),     INPUT(a_shared_prefix),     INPUT(a_comb),
-              INPUT(a_comb_in_mixed_case), INPUT(copies_of_twenty)};
+              INPUT(a_comb_in_mixed_case), INPUT(copies_of_twenty), INPUT(tangled_texts)};
 
 static const struct budget usual = {16, 60};
 

@@ -67,8 +67,9 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
     const struct snq_span first = snq_span_of(&key, words[0] & mask);
     const size_t from = depth->agreed, earliest = from + depth->read;
     const size_t sure = key.origin >= SNQ_TRACED ? 1 : SNQ_CHUNK;
-    size_t common = bound, checked = 1, at = 0;
+    size_t common = bound, checked = 1;
     uint64_t wasted = 0;
+    bool all_tie = true;
     for (size_t i = 0; earliest == 0 && i < snq_min(n, SNQ_PREFETCH_DISTANCE + SAMPLED_TEXTS); i++)
         snq_prefetch_target((uintptr_t)snq_text_at(&key, words[i] & mask));
     for (size_t trusted = SAMPLED_TEXTS, done = 0; done < n; trusted = n) {
@@ -76,14 +77,15 @@ SNQ_INLINE enum reading read_as(const struct snq_text_round *shared, struct snq_
              checked++) {
             prefetch_text(&key, mask, words, checked, n, from);
             const struct snq_span text = snq_span_of(&key, words[checked] & mask);
-            at = snq_first_difference(first, text, from, common, order, round.rules);
+            const size_t at = snq_first_difference(first, text, from, common, order, round.rules);
+            all_tie &= at == SNQ_TEXTS_TIE;
             if (at < common && common < bound &&
                 (wasted += (uint64_t)(common - at) * (checked - 1)) / WASTED_BYTES_EACH > n)
                 return common - from < LONG_AGREEMENT ? TOO_UNEVEN : TOO_UNEVEN_AND_LONG;
             common = snq_min(common, at);
         }
         if (common == bound)
-            return at == SNQ_TEXTS_TIE ? ALL_TIE : ALL_AGREE_TO_BOUND;
+            return all_tie ? ALL_TIE : ALL_AGREE_TO_BOUND;
         const size_t unchecked = common > earliest ? checked : n;
         for (done = 0; done < n; done++) {
             prefetch_text(&key, mask, words, done, n, common);

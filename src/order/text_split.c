@@ -56,17 +56,25 @@ void snq_split_at_pivot(const struct snq_text_round *round, struct snq_text_dept
     depth->read = 0;
 }
 
-/* A group's texts all left the pivot's at one place. Any but the pivot's own shows where. */
+/*
+ * A group's texts all left the pivot's at one place, which any of them shows. But one may tie with
+ * the pivot's while others agree beyond the reach: by being the same pointer, or by a short length.
+ */
 bool snq_pass_pivot(const struct snq_text_round *round, struct snq_text_depth *depth,
                     const uint64_t *words, size_t n)
 {
+    const struct snq_key *key = round->key;
     const size_t pivot = depth->pivot - 1, from = depth->agreed;
-    while (--n > 0 &&
-           snq_text_at(round->key, *words & round->index_mask) == snq_text_at(round->key, pivot))
-        words++;
-    depth->agreed = differ_at(round, pivot, *words, from, from + reach_of(round));
     depth->pivot = 0;
-    return depth->agreed != SNQ_TEXTS_TIE;
+    for (size_t i = 0; i < n; i++) {
+        depth->agreed = differ_at(round, pivot, words[i], from, from + reach_of(round));
+        if (depth->agreed != SNQ_TEXTS_TIE)
+            return true;
+        if (!key->text.lengths &&
+            snq_text_at(key, words[i] & round->index_mask) != snq_text_at(key, pivot))
+            break;
+    }
+    return false;
 }
 
 static bool goes_before(const struct snq_text_round *round, size_t depth, uint64_t a, uint64_t b)

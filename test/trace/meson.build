@@ -18,6 +18,7 @@ trace_programs = {
   'remembered': [['test_remembered.c'], [traced, with_plugins]],
   'buckets': [['test_buckets.c'], [traced]],
   'texts': [['test_texts.c'], [traced]],
+  'tangled': [['test_tangled.c'], [traced]],
   'guarded': [['test_guarded.c'], [traced]],
   'random_comparators': [['test_random_comparators.c'], [traced]],
   'traps': [['test_traps.c'], [traced]],

@@ -8,6 +8,7 @@
 #include "retired.h"
 #include "route.h"
 #include "route/forecast.h"
+#include "tangle.h"
 
 #include <float.h>
 #include <locale.h>
@@ -120,6 +121,11 @@ static void make_untidy(size_t one_in, bool has_nans)
         item->name = ONE_OF(const char *, item->name, "", "a", "A", "ab", "\xff", "a10", "a9",
                             "a09", table->name);
         item->length = ONE_OF(size_t, item->length, item->length / 2, 0);
+        if (next_random(&rng) % 2) {
+            const struct tangled text = tangled_text(30 + next_random(&rng) % 16, &rng);
+            item->name = item->bytes = item->maybe_name = text.start;
+            item->length = text.length;
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 /* An array that outgrows the cache is split into buckets only where that cannot show. */
 #include "base/distribute.h"
 #include "proofs.h"
+#include "tangle.h"
 
 #include <limits.h>
 #include <math.h>
@@ -120,7 +121,7 @@ static void texts_with_and_without_a_common_prefix(void **state)
             if (i % 20000 == 77)
                 texts[i][random_below(length)] = "\0az"[random_below(3)];
         }
-        FILL(const char *, 8, texts[i]);
+        FILL(const char *, 8, common || i % 99 ? texts[i] : any_tangled_text(&rng).start);
         assert_split_like_libc((struct sorting){comparators[round / 2], 8});
     }
 }

@@ -2,6 +2,7 @@
 #include "harness.h"
 #include "plan/table.h"
 #include "route.h"
+#include "tangle.h"
 
 #include <ctype.h>
 #include <locale.h>
@@ -80,6 +81,8 @@ static void distinct_lines_that_end_a_mapping(void **state)
             file[i * LINE + LINE - 1] = '\n';
             texts[i] = file + i * LINE;
         }
+        assert_all_sort(n);
+        tangle(texts, n, 20, &rng);
         assert_all_sort(n);
     }
 }

@@ -1,5 +1,6 @@
 /* A proof that tidy data has left must not change the result, or an effect, for any other data. */
 #include "proofs.h"
+#include "tangle.h"
 
 #include <float.h>
 #include <limits.h>
@@ -280,6 +281,7 @@ static void a_length_from_one_side_is_no_key(void **state)
             assert_like_libc(sorting, texts, MAX_N);
         for (size_t n = MAX_N; n >= 2; n = n * 2 / 3) {
             spell_words(1 + round % 5, n);
+            tangle(texts, round % 8 < 4 ? n : 0, 4, &rng);
             assert_like_libc(sorting, texts, n);
         }
     }

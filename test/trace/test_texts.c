@@ -1,5 +1,6 @@
 /* Text that a comparator reads by its own loop, or finds in an interpreter's strings. */
 #include "proofs.h"
+#include "tangle.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -33,6 +34,7 @@ static void assert_like_libc_on_untidy_text(struct sorting sorting)
     const char *const alphabets[] = {"abAB_", "a\x7f\x80\xff", "01a9.", "ab/"};
     for (size_t round = 0; round < 2 * COUNT(alphabets); round++) {
         spell(round % 2 ? "/usr/share/doc/a/rather/long/prefix/" : "", alphabets[round / 2]);
+        tangle(texts, MAX_N, round % 3 ? 10 : 2, &rng);
         FOR_EACH_LENGTH (n)
             assert_like_libc(sorting, texts, n);
     }
@@ -201,6 +203,7 @@ static void assert_like_libc_on_untidy_slices(struct sorting sorting)
     for (size_t round = 0; round < 6; round++) {
         spell(round % 2 ? "/usr/share/doc/a/rather/long/prefix/" : "",
               round < 2 ? "ab" : "a\x7f\x80\xff");
+        tangle(texts, MAX_N, round % 3 ? 10 : 2, &rng);
         cut_slices(false);
         FOR_EACH_LENGTH (n)
             assert_like_libc(sorting, slices, n);
