@@ -80,16 +80,19 @@ verdicts = executable(
 )
 test('verdicts', verdicts, suite: 'verdicts')
 
-# A locale in the build tree, so that strcoll is more than strcmp. Tests skip it where there is none.
+# Locales in the build tree, in which strcoll is more than strcmp, and case is not ASCII's. Tests
+# skip them where there are none.
 locale_env = {'LOCPATH': meson.current_build_dir()}
 locales = []
 localedef = find_program('localedef', required: false)
 if localedef.found() and import('fs').exists('/usr/share/i18n/locales/en_US') and not meson.is_cross_build()
-  locales += custom_target(
-    output: 'en_US.UTF-8',
-    command: [localedef, '-i', 'en_US', '-f', 'UTF-8', '@OUTPUT@'],
-    build_by_default: true,
-  )
+  foreach language, charset : {'en_US': 'UTF-8', 'tr_TR': 'ISO-8859-9'}
+    locales += custom_target(
+      output: f'@language@.@charset@',
+      command: [localedef, '-i', language, '-f', charset, '@OUTPUT@'],
+      build_by_default: true,
+    )
+  endforeach
 endif
 
 # Unoptimised or checked code has more blocks to count.
@@ -105,7 +108,6 @@ if plain_build and not get_option('debug')
     'test_text_work.c',
     c_args: test_args + ['-fno-lto'],
     objects: counted_ordering.extract_all_objects(recursive: false),
-    link_args: ['-Wl,--wrap=strncmp', '-Wl,--wrap=strncasecmp', '-Wl,--wrap=memcmp'],
     dependencies: support,
   )
   test('text_work', text_work, env: locale_env, depends: locales, suite: 'text_work', timeout: 300)

@@ -50,6 +50,33 @@ class Preload(unittest.TestCase):
         self.assertEqual(done.stderr, "")
 
 
+class Namesakes(InTemporaryFolder):
+    """A program may define functions that have the names of libc's, and mean something else."""
+
+    def assert_same_in_each_link_style(self, *flags, arguments=()):
+        words = [TESTS / "programs/namesakes.c", "-fno-builtin", "-O2", *flags]
+        expected = run(self.compile(*words), *arguments).stdout
+        for style in [[], ["-fno-pie", "-no-pie"], ["-fno-plt"], [ARCHIVE], [ARCHIVE, "-static"],
+                      [ARCHIVE, "-static-pie"]]:
+            with self.subTest(flags=flags, style=style):
+                done = run(self.compile(*words, *style, "-Wl,--allow-multiple-definition"),
+                           *arguments, LD_PRELOAD=LIBRARY, SNQSORT_REPORT="1")
+                self.assertEqual((done.stdout, done.returncode), (expected, 0))
+                yield done.stderr
+
+    def test_a_function_is_not_known_by_its_name(self):
+        for name, arguments in [("strcasecmp", ["null"]), ("strcasecmp", []), ("strcmp", [])]:
+            for report in self.assert_same_in_each_link_style(f"-DOWN_{name}", f"-DBY={name}",
+                                                              arguments=arguments):
+                self.assertNotIn(f"text by {name}", report)
+
+    def test_libcs_own_are_known_and_need_none_of_the_programs(self):
+        traces = "proved" in run(LAUNCHER, "--report", SUBJECT).stderr
+        for name in ["strcmp", "strcasecmp"]:
+            for report in self.assert_same_in_each_link_style("-DOWN_strncmp", f"-DBY={name}"):
+                self.assertEqual(f"proved: text by {name}" in report, traces, report)
+
+
 class Exceptions(InTemporaryFolder):
     def thrower(self, *flags):
         return self.compile(THROWER, *flags, source=CALLER, compiler="g++")

@@ -1,4 +1,4 @@
-/* Moves elements of any size and alignment. Nothing here calls a comparator. */
+/* Moves and matches elements of any size and alignment. Nothing here calls a comparator. */
 #pragma once
 
 #include "base/common.h"
@@ -45,6 +45,25 @@ SNQ_INLINE void snq_swap(char *a, char *b, size_t size)
     snq_copy(held, a, size);
     snq_copy(a, b, size);
     snq_copy(b, held, size);
+}
+
+/*
+ * For size >= 8. It stands in for memcmp, which a program may define to mean something else. It may
+ * be given more than a text holds, so no sanitizer may watch.
+ */
+__attribute__((no_sanitize("address", "thread"))) static inline bool
+snq_same_bytes(const void *left, const void *right, size_t size)
+{
+    typedef uint64_t piece __attribute__((vector_size(16), may_alias, aligned(1)));
+    const char *a = left, *b = right;
+    if (size < sizeof(piece))
+        return !((*(const snq_any64 *)a ^ *(const snq_any64 *)b) |
+                 (*(const snq_any64 *)(a + size - 8) ^ *(const snq_any64 *)(b + size - 8)));
+    const size_t last = size - sizeof(piece);
+    piece differences = *(const piece *)(a + last) ^ *(const piece *)(b + last);
+    for (size_t at = 0; at < last; at += sizeof(piece))
+        differences |= *(const piece *)(a + at) ^ *(const piece *)(b + at);
+    return !(differences[0] | differences[1]);
 }
 
 void snq_reverse(char *a, size_t n, size_t size);

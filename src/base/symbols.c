@@ -2,6 +2,7 @@
 
 #include <link.h>
 #include <string.h>
+#include <sys/auxv.h>
 
 struct object {
     uintptr_t inside; /* what is sought: an address in it */
@@ -46,27 +47,22 @@ struct snq_place snq_place_of(uintptr_t address)
     return (struct snq_place){object.name, address - object.bias};
 }
 
-static const void *dynamic_table(const struct object *object, long tag)
+const void *snq_dynamic_table(struct snq_exports object, long tag)
 {
-    for (size_t i = 0; i < object->count; i++) {
-        if (object->segments[i].p_type != PT_DYNAMIC)
-            continue;
-        const ElfW(Dyn) *entry =
-            (const void *)snq_at_address(object->bias + object->segments[i].p_vaddr);
-        while (entry->d_tag != DT_NULL && entry->d_tag != tag)
-            entry++;
+    for (const ElfW(Dyn) *entry = object.dynamic; entry && entry->d_tag != DT_NULL; entry++) {
         /* glibc relocates these addresses on most CPUs; musl never does. */
         const uintptr_t address = entry->d_un.d_ptr;
         if (entry->d_tag == tag)
-            return snq_at_address(address < object->bias ? address + object->bias : address);
+            return snq_at_address(address < object.bias ? address + object.bias : address);
     }
     return NULL;
 }
 
 /* The symbols that may be called `name`, as positions in the symbol table: [first, end). */
-static size_t candidates(const struct object *object, const char *name, size_t *first)
+static size_t candidates(struct snq_exports object, const char *name, size_t *first)
 {
-    const uint32_t *gnu = dynamic_table(object, DT_GNU_HASH), *old = dynamic_table(object, DT_HASH);
+    const uint32_t *gnu = snq_dynamic_table(object, DT_GNU_HASH);
+    const uint32_t *old = snq_dynamic_table(object, DT_HASH);
     *first = 0;
     if (!gnu)
         return old ? old[1] : 0;
@@ -84,17 +80,41 @@ static size_t candidates(const struct object *object, const char *name, size_t *
     return last + 1;
 }
 
+/* A program may have a strcmp of its own, with another meaning. */
+static bool are_same_name(const char *a, const char *b)
+{
+    while (*a && *a == *b)
+        a++, b++;
+    return *a == *b;
+}
+
+uintptr_t snq_exported(struct snq_exports object, const char *name)
+{
+    typedef uintptr_t resolver_fn(unsigned long capabilities);
+    const ElfW(Sym) *symbols = snq_dynamic_table(object, DT_SYMTAB);
+    const char *names = snq_dynamic_table(object, DT_STRTAB);
+    if (!symbols || !names)
+        return 0;
+    for (size_t i, end = candidates(object, name, &i); i < end; i++) {
+        if (symbols[i].st_shndx == SHN_UNDEF || !are_same_name(names + symbols[i].st_name, name))
+            continue;
+        const uintptr_t address = object.bias + symbols[i].st_value;
+        /* An indirect function returns the variant that suits the CPU. */
+        return ELF32_ST_TYPE(symbols[i].st_info) == STT_GNU_IFUNC
+                   ? ((resolver_fn *)address)(getauxval(AT_HWCAP)) /* NOLINT(performance-*) */
+                   : address;
+    }
+    return 0;
+}
+
 uintptr_t snq_exported_beside(const void *code, const char *name)
 {
     const struct object object = object_at((uintptr_t)code);
-    const ElfW(Sym) *symbols = dynamic_table(&object, DT_SYMTAB);
-    const char *names = dynamic_table(&object, DT_STRTAB);
-    if (!symbols || !names)
-        return 0;
-    for (size_t i, end = candidates(&object, name, &i); i < end; i++)
-        if (symbols[i].st_shndx != SHN_UNDEF && strcmp(names + symbols[i].st_name, name) == 0)
-            return object.bias + symbols[i].st_value;
-    return 0;
+    struct snq_exports exports = {NULL, object.bias};
+    for (size_t i = 0; i < object.count; i++)
+        if (object.segments[i].p_type == PT_DYNAMIC)
+            exports.dynamic = snq_at_address(object.bias + object.segments[i].p_vaddr);
+    return snq_exported(exports, name);
 }
 
 static int match_libc(struct dl_phdr_info *info, size_t size, void *headers)

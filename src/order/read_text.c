@@ -59,7 +59,7 @@ snq_skip_strides(struct snq_span a, struct snq_span b, size_t depth, size_t boun
     at += SNQ_STRIDE
     if (order == SNQ_MEMCMP)
         SKIP(false, false);
-    else if (order == SNQ_STRCASECMP && snq_folds_like_ascii())
+    else if (order == SNQ_STRCASECMP)
         SKIP(true, true);
     else
         SKIP(true, false);

@@ -7,8 +7,6 @@
 #include "order/collation.h"
 #include "plan/plan.h"
 
-#include <ctype.h>
-
 /* What SNQ_STRCOLL and SNQ_WEIGHTED need to order bytes. */
 union snq_rules {
     struct snq_collation *collation;
@@ -60,24 +58,12 @@ snq_load_eight(const char *at)
 /* The same within eight bytes of the end of a page, one byte at a time. */
 struct snq_chunk snq_load_at_page_end(const char *at, size_t count, size_t sure, bool ends_at_zero);
 
-/* Turkish locales do not. */
-SNQ_INLINE bool snq_folds_like_ascii(void)
-{
-    return tolower('I') == 'i';
-}
-
+/* ASCII letters alone. A locale that has others gives its text weights instead. */
 SNQ_INLINE uint64_t snq_fold_case(uint64_t bytes)
 {
-    const uint64_t ones = UINT64_MAX / 0xff, tops = ones << 7;
-    if (!(bytes & tops) && snq_folds_like_ascii()) {
-        const uint64_t capitals = (bytes + (0x80 - 'A') * ones) & ~(bytes + (0x7f - 'Z') * ones);
-        return bytes | (capitals & tops) >> 2;
-    }
-    uint64_t folded = 0;
-    SNQ_UNROLL
-    for (unsigned shift = 0; shift < 64; shift += 8)
-        folded |= (uint64_t)(uint8_t)tolower((uint8_t)(bytes >> shift)) << shift;
-    return folded;
+    const uint64_t ones = UINT64_MAX / 0xff, tops = ones << 7, ascii = bytes & ~tops;
+    const uint64_t capitals = (ascii + (0x80 - 'A') * ones) & ~(ascii + (0x7f - 'Z') * ones);
+    return bytes | (capitals & ~bytes & tops) >> 2;
 }
 
 /* The first weight becomes the highest. That of the text's last byte fills the rest. */

@@ -1,14 +1,10 @@
 #include "order/text.h"
 
+#include "base/move.h"
 #include "typed/kernel.h"
-
-#include <string.h>
-#include <strings.h>
 
 enum {
     SAMPLED_TEXTS = 16,
-    /* From this many bytes on, a call to libc checks a common prefix sooner than our own loop. */
-    LONG_PREFIX = 12,
     /* The search for a common prefix ends once it has read this much of each text in vain. */
     WASTED_BYTES_EACH = 32,
     /* One round that splits badly is ordinary: most paths start with /usr. */
@@ -39,15 +35,12 @@ SNQ_INLINE void prefetch_text(const struct snq_key *key, uint64_t mask, const ui
 SNQ_INLINE bool agrees(struct snq_span first, struct snq_span text, size_t from, size_t to,
                        enum snq_text_order order, union snq_rules rules)
 {
-    if (to - from < LONG_PREFIX || order == SNQ_STRCOLL || snq_min(first.length, text.length) < to)
-        return snq_first_difference(first, text, from, to, order, rules) >= to;
-    const char *a = first.start + from, *b = text.start + from;
-    if (order == SNQ_WEIGHTED) /* different bytes may weigh alike */
-        return strncmp(a, b, to - from) == 0 ||
-               snq_first_difference(first, text, from, to, order, rules) >= to;
-    return (order == SNQ_MEMCMP   ? memcmp(a, b, to - from)
-            : order == SNQ_STRCMP ? strncmp(a, b, to - from)
-                                  : strncasecmp(a, b, to - from)) == 0;
+    const bool may_read_whole = order != SNQ_STRCOLL && snq_min(first.length, text.length) >= to &&
+                                snq_left_in_page(text.start + from) >= to - from;
+    /* Different bytes may still weigh alike. */
+    return (to - from >= SNQ_CHUNK && may_read_whole &&
+            snq_same_bytes(first.start + from, text.start + from, to - from)) ||
+           snq_first_difference(first, text, from, to, order, rules) >= to;
 }
 
 enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN, TOO_UNEVEN_AND_LONG };

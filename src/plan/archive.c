@@ -1,5 +1,6 @@
 #include "plan/archive.h"
 
+#include "base/move.h"
 #include "plan/table.h"
 
 enum {
@@ -25,7 +26,7 @@ const struct snq_archived *snq_add_to_archive(const struct snq_call *call,
     size_t count = 0;
     for (const struct snq_archived *old = NULL; (old = snq_archived_for(call, record->level, old));
          count++)
-        if (old->bytes == bytes && memcmp(old + 1, record + 1, bytes - sizeof *old) == 0)
+        if (old->bytes == bytes && snq_same_bytes(old + 1, record + 1, bytes - sizeof *old))
             return old;
     SNQ_ASSERT(bytes % sizeof *snq_records == 0);
     if (count >= MAX_RECORDS || snq_archive_used > sizeof snq_records - bytes)

@@ -11,7 +11,7 @@ enum snq_text_order {
     SNQ_NOT_TEXT,
     SNQ_MEMCMP,
     SNQ_STRCMP,
-    SNQ_STRCASECMP,
+    SNQ_STRCASECMP, /* a plan has it only where the locale's case is ASCII's */
     SNQ_STRCOLL,
     SNQ_WEIGHTED,   /* by a weight for each byte, up to a terminator */
     SNQ_STRVERSCMP, /* as a trace finds it. Its plan has weights. */

@@ -4,8 +4,7 @@
 /* Real memory lacks what the comparator has stored, so text that it may have written is refused. */
 static bool is_safe_text(const struct snq_run *run, struct snq_value text)
 {
-    return text.known == 8 && text.side != SNQ_BOTH &&
-           (text.side || (!run->has_effect && !snq_is_on_stack(text.bits)));
+    return text.side || !run->has_effect;
 }
 
 static uint8_t step_of(struct snq_run *run, struct snq_value value)
@@ -118,9 +117,9 @@ static void find_constant_key(struct snq_run *run, enum snq_function function,
 static bool take_argument(struct snq_run *run, char kind, struct snq_value *value)
 {
     *value = !kind ? snq_constant(0) : kind == 'i' ? snq_low_bytes(run, *value, 4) : *value;
-    return kind == 't' ? is_safe_text(run, *value)
-                       : value->known == 8 && value->side != SNQ_BOTH &&
-                             (kind != '0' || (!value->step && !value->bits));
+    return value->known == 8 && value->side != SNQ_BOTH && !snq_points_to_stack(*value) &&
+           (kind != 't' || is_safe_text(run, *value)) &&
+           (kind != '0' || (!value->step && !value->bits));
 }
 
 struct snq_value snq_call_known(struct snq_run *run, enum snq_function function,

@@ -12,6 +12,7 @@ struct snq_fetcher {
     uint64_t table;                  /* of the finding's access */
     uint64_t keyless[SNQ_AFTER + 1]; /* the value that stands for each yield */
     size_t counts[SNQ_UNEXPLAINED + 1];
+    int errno_before;
     bool measures; /* the keys as they are replayed */
     struct snq_extent extent;
 };

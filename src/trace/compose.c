@@ -110,9 +110,10 @@ static bool find_witnessed(struct snq_draft *draft, uint8_t at, struct snq_step 
 {
     if (is_preamble && draft->witnessed_count < SNQ_MAX_WITNESSED)
         draft->witnessed[draft->witnessed_count++] = at;
-    const uint8_t *found = memchr(draft->witnessed, at, draft->witnessed_count);
-    step->detail = found ? (uint8_t)(found - draft->witnessed) : 0;
-    return found;
+    for (step->detail = 0; step->detail < draft->witnessed_count; step->detail++)
+        if (draft->witnessed[step->detail] == at)
+            return true;
+    return false;
 }
 
 static void find_operands(const struct snq_graph *graph, unsigned at, bool is_preamble,
@@ -163,7 +164,8 @@ static bool write_recipe(struct snq_prover *prover, struct snq_recipe *recipe, b
         if (!free_places ||
             (out->operation == SNQ_OF_WITNESS && !find_witnessed(draft, at, out, is_preamble)))
             return false;
-        if (out->operation != SNQ_GUARD && out->operation != SNQ_STORE) {
+        if (out->operation != SNQ_GUARD && out->operation != SNQ_STORE &&
+            out->operation != SNQ_ENTER) {
             out->result = draft->place[at] = (uint8_t)__builtin_ctz(free_places);
             free_places &= free_places - 1;
         }
@@ -301,11 +303,19 @@ static void start_record(struct snq_prover *prover)
     _Static_assert(offsetof(struct snq_prover, rest_of_proof) ==
                        offsetof(struct snq_prover, proof) + sizeof *proof,
                    "a proof's words follow it");
-    proof->watched_count = (uint8_t)prover->watch.count;
-    memcpy(prover->rest_of_proof, prover->watch.words,
-           prover->watch.count * sizeof *prover->watch.words);
-    proof->archived.bytes =
-        (uint16_t)(sizeof *proof + prover->watch.count * sizeof *prover->watch.words);
+    const struct snq_watch *watch = &prover->watch;
+    struct snq_watched *words = (struct snq_watched *)snq_watched_of(proof);
+    uint8_t count = 0;
+    for (size_t segment = 0; segment < SNQ_MAX_SEGMENTS; segment++) {
+        proof->segments[segment].code = watch->segments[segment];
+        proof->segments[segment].first_word = count;
+        for (size_t i = 0; i < watch->count; i++)
+            if (watch->segment_of[i] == segment)
+                words[count++] = watch->words[i];
+        proof->segments[segment].word_count = count - proof->segments[segment].first_word;
+    }
+    proof->watched_count = count;
+    proof->archived.bytes = (uint16_t)(sizeof *proof + count * sizeof *words);
 }
 
 bool snq_compose(struct snq_prover *prover)
@@ -330,12 +340,10 @@ bool snq_compose(struct snq_prover *prover)
     finding->is_direct = finding->certainty == SNQ_CERTAIN && finding->access.exists &&
                          !proof->needs_elements && !finding->summary.is_extended &&
                          !snq_has_weights(finding->summary.text_order);
-    proof->needs_only_code = finding->is_direct && proof->preamble.step_count == 0 &&
-                             finding->summary.text_order != SNQ_STRCOLL &&
-                             !finding->conditions.uses_extended &&
-                             finding->conditions.max_bytes == UINT64_MAX;
-    for (size_t i = 0; i < prover->watch.count; i++)
-        proof->needs_only_code &= !(prover->watch.words[i].address & SNQ_FAR);
+    proof->needs_only_code =
+        finding->is_direct && proof->preamble.step_count == 0 && !proof->segments->code.size &&
+        !snq_depends_on_locale(finding->summary.text_order) && !finding->conditions.uses_extended &&
+        finding->conditions.max_bytes == UINT64_MAX;
     return fits && !prover->run.obstacle;
 }
 
@@ -352,10 +360,6 @@ void snq_compose_failure(struct snq_prover *prover, enum snq_certainty certainty
     finding->summary.stopped_at =
         summary.obstacle ? summary.stopped_at : (uintptr_t)prover->call->comparator.function;
     /* A stale failure costs only time, so the start of the code will do. */
-    size_t watched = 0;
-    while (watched < snq_min(prover->watch.count, WATCHED_BY_FAILURE) &&
-           !(prover->watch.words[watched].address & SNQ_FAR))
-        watched++;
-    prover->watch.count = watched;
+    prover->watch.count = snq_min(prover->watch.count, WATCHED_BY_FAILURE);
     start_record(prover);
 }

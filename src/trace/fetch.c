@@ -32,7 +32,7 @@ static SNQ_NOINLINE bool find_room(struct snq_fetcher *fetcher, bool is_in_array
     const struct snq_call *call = request->elements.call;
     const struct snq_finding *finding = &fetcher->replay.proof->finding;
     const bool is_text = finding->summary.text_order, is_group = request->elements.words;
-    const bool has_weights = snq_has_weights(finding->summary.text_order);
+    const bool has_weights = snq_has_weights(request->summary.text_order);
     const size_t weights_size = has_weights ? sizeof *fetcher->weights : 0;
     if (is_in_array && (!is_text || is_group) && !has_weights)
         return true;
@@ -141,11 +141,11 @@ static enum snq_certainty certainty_with(const struct snq_fetcher *fetcher, size
 }
 
 /* Buckets lose the elements' first positions, so no tie may be left to the comparator. */
-static bool allows_buckets(const struct snq_proof *proof, const struct snq_call *call)
+static bool allows_buckets(const struct snq_proof *proof, const struct snq_trace_request *request)
 {
     const struct snq_finding *finding = &proof->finding;
-    const struct snq_trace_summary *key = &finding->summary;
-    const bool is_bare = snq_is_inside(finding) && key->bytes == call->size;
+    const struct snq_trace_summary *key = &request->summary;
+    const bool is_bare = snq_is_inside(finding) && key->bytes == request->elements.call->size;
     return (key->bytes || key->text_order) && finding->ties != SNQ_TIES_NEED_MORE && !is_bare &&
            !proof->has_ranks && !finding->has_lengths && !snq_has_weights(key->text_order);
 }
@@ -161,15 +161,15 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
 {
     const struct snq_proof *proof = fetcher->replay.proof;
     const struct snq_finding *finding = &proof->finding;
-    const struct snq_trace_summary *key = &finding->summary;
     struct snq_trace_request *request = fetcher->fetch->request;
+    const struct snq_trace_summary *key = &request->summary;
     const bool has_key = key->bytes || key->text_order;
     const bool is_in_array = finding->access.exists && !finding->access.hop_bytes;
     const bool has_conditions =
         !fetcher->fetch->conditions_hold && snq_has_conditions(&finding->conditions, key->number);
     request->has_only_screened =
-        request->only_screens || (request->prefers_buckets && certainty == SNQ_CERTAIN &&
-                                  allows_buckets(proof, request->elements.call));
+        request->only_screens ||
+        (request->prefers_buckets && certainty == SNQ_CERTAIN && allows_buckets(proof, request));
     if (!request->has_only_screened && (has_key || proof->has_ranks) &&
         !find_room(fetcher, is_in_array)) {
         request->summary.obstacle = SNQ_TRACE_NO_MEMORY;
@@ -187,7 +187,8 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
         if (!snq_collect(fetcher))
             return SNQ_UNTRACED;
     }
-    if (errno) { /* as strtol sets it. Verification lets the comparator do that again. */
+    if (errno != fetcher->errno_before) { /* as strtol sets it. Verification lets the comparator do
+                                             that again. */
         certainty = SNQ_LIKELY;
         request->summary.obstacle = SNQ_TRACE_EFFECT;
     }
@@ -216,18 +217,21 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
     const struct snq_finding *finding = &proof->finding;
     struct snq_trace_request *request = fetch->request;
     const struct snq_call *call = request->elements.call;
-    struct snq_fetcher fetcher = {
-        .fetch = fetch, .replay = {.proof = proof, .call = call}, .extent = SNQ_NO_EXTENT};
     if (fetch->fetches_left == 0)
         return SNQ_UNTRACED;
-    const enum snq_obstacle obstacle = snq_obstacle_in_thread(finding);
+    /* The comparator may read errno, so the replay must find it as it is. */
+    struct snq_fetcher fetcher = {.fetch = fetch,
+                                  .replay = {.proof = proof, .call = call},
+                                  .errno_before = errno,
+                                  .extent = SNQ_NO_EXTENT};
     request->summary = finding->summary;
-    if (finding->summary.text_order == SNQ_STRCOLL && !obstacle)
-        request->summary.text_order = SNQ_STRCMP;
+    request->summary.text_order = (uint8_t)snq_order_in_locale(finding->summary.text_order);
+    const enum snq_obstacle obstacle = !snq_suits_float_modes(finding) ? SNQ_TRACE_FLOAT_MODES
+                                       : request->summary.text_order == SNQ_STRCOLL
+                                           ? SNQ_TRACE_COLLATION
+                                           : SNQ_TRACE_NOT_STOPPED;
     if (obstacle && !request->summary.obstacle)
         request->summary.obstacle = (uint8_t)obstacle;
-    const int saved_errno = errno;
-    errno = 0;
     const bool has_floats = finding->conditions.needs_plain_modes;
     const uint32_t float_state = has_floats ? snq_hold_float_state() : 0;
     enum snq_certainty certainty = SNQ_UNTRACED;
@@ -240,6 +244,6 @@ enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *pr
         request->summary.obstacle = SNQ_TRACE_MISFITS;
     if (has_floats)
         snq_restore_float_state(float_state);
-    errno = saved_errno;
+    errno = fetcher.errno_before;
     return certainty;
 }

@@ -18,13 +18,9 @@ struct snq_fetch {
 /* Returns SNQ_UNTRACED if it does not apply. The code must be known to be unchanged. */
 enum snq_certainty snq_fetch(struct snq_fetch *fetch, const struct snq_proof *proof);
 
-/* Whether the floating-point modes and the locale let a certain finding stand. */
-SNQ_INLINE enum snq_obstacle snq_obstacle_in_thread(const struct snq_finding *finding)
+/* Whether the thread's floating-point modes let a certain finding stand. */
+SNQ_INLINE bool snq_suits_float_modes(const struct snq_finding *finding)
 {
-    if (finding->conditions.needs_plain_modes &&
-        !snq_float_modes_are_plain(finding->conditions.uses_extended))
-        return SNQ_TRACE_FLOAT_MODES;
-    return finding->summary.text_order == SNQ_STRCOLL && !snq_collation_is_plain()
-               ? SNQ_TRACE_COLLATION
-               : SNQ_TRACE_NOT_STOPPED;
+    return !finding->conditions.needs_plain_modes ||
+           snq_float_modes_are_plain(finding->conditions.uses_extended);
 }

@@ -1,4 +1,5 @@
 /* The steps of a trace. Each is kept once, so that a value is known again by its step. */
+#include "base/move.h"
 #include "trace/run.h"
 
 void snq_start_graph(struct snq_graph *graph)
@@ -65,7 +66,7 @@ uint8_t snq_add_step(struct snq_run *run, struct snq_step step)
 {
     struct snq_graph *graph = run->graph;
     for (size_t i = snq_max(step.left, step.right) + 1; i < graph->count; i++)
-        if (memcmp(&graph->steps[i], &step, sizeof step) == 0)
+        if (snq_same_bytes(&graph->steps[i], &step, sizeof step))
             return (uint8_t)i;
     if (graph->count == SNQ_MAX_STEPS)
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).step;

@@ -10,19 +10,17 @@ unsigned snq_owner_of(const struct snq_run *run, struct snq_value value)
     return value.side ? value.side - 1U : run->classes[0] == run->hypothesis->main_class;
 }
 
-/* A step that is used for the first time since the course was reopened comes next in it. */
+/* Appends a step to the course on its first use. Those not used again yet keep their order. */
 static unsigned place_in(struct snq_run *run, struct snq_class *class, uint8_t step)
 {
     if (!class->place[step]) {
         if (class->length == SNQ_COUNT(class->course) || run->obstacle)
             return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).step;
-        class->course[class->length++] = step;
-        class->place[step] = class->length;
+        class->place[step] = ++class->length;
     }
     if (class->place[step] > class->fixed) {
-        const uint8_t other = class->course[class->fixed];
-        class->course[class->place[step] - 1] = other;
-        class->place[other] = class->place[step];
+        for (uint8_t at = class->place[step] - 1; at > class->fixed; at--)
+            class->place[class->course[at] = class->course[at - 1]]++;
         class->course[class->fixed++] = step;
         class->place[step] = class->fixed;
     }
@@ -33,7 +31,7 @@ void snq_rely_on(struct snq_run *run, unsigned side, uint8_t step)
 {
     struct snq_class *class = run->classes[side];
     const struct snq_graph *graph = run->graph;
-    const bool is_new = !class->place[step], is_guard = graph->steps[step].operation == SNQ_GUARD;
+    const bool is_new = !class->place[step], is_guard = graph->steps[step].operation != SNQ_STORE;
     if (is_new && ((graph->reads[step] & class->unsafe) ||
                    ((graph->varies[step] || graph->reads[step]) && snq_is_past_tie(run))))
         snq_give_up(run, is_guard ? SNQ_TRACE_TOO_COMPLEX : SNQ_TRACE_WRITES);
@@ -145,10 +143,17 @@ bool snq_tests_for_zero(const struct snq_condition *condition)
            condition->number != SNQ_FLOAT && !snq_tells_order(condition->relations);
 }
 
+static bool depends_on_place_of_stack(const struct snq_condition *condition)
+{
+    const struct snq_comparison *of = &condition->of;
+    return snq_points_to_stack(of->left) != snq_points_to_stack(of->right) &&
+           !(of->width == 8 && snq_tests_for_zero(condition));
+}
+
 bool snq_decide(struct snq_run *run, const struct snq_condition *given)
 {
     if (given->of.left.known < given->of.width || given->of.right.known < given->of.width ||
-        run->obstacle)
+        depends_on_place_of_stack(given) || run->obstacle)
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).bits;
     if (given->of.meeting)
         return decide_at_meeting(run, given);
@@ -209,7 +214,8 @@ uint64_t snq_settle(struct snq_run *run, struct snq_value value, unsigned width)
         return bits;
     const struct snq_step *step = snq_step_at(run, value.side == SNQ_BOTH ? 0 : value.step);
     /* A slot of the global offset table is as cheap to watch as code is. */
-    if (value.known == 8 && step->operation == SNQ_LOAD && !step->left && step->width == 8)
+    if (value.known == 8 && step->operation == SNQ_LOAD && !step->left && step->width == 8 &&
+        snq_share_object(step->constant, run->instruction))
         snq_watch(run, step->constant, step->width);
     else if (!snq_is_equal(run, value, bits, width) || value.is_vague)
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);

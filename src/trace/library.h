@@ -37,7 +37,7 @@ enum snq_function { SNQ_NO_FUNCTION, SNQ_EACH_FUNCTION(SNQ_FUNCTION_ENUMERATOR) 
 enum { SNQ_MAX_ARGUMENTS = 3 };
 
 struct snq_signature {
-    char arguments[SNQ_MAX_ARGUMENTS + 1], result;
+    char name[12], arguments[SNQ_MAX_ARGUMENTS + 1], result;
     uint8_t order; /* enum snq_text_order */
 };
 
@@ -48,10 +48,22 @@ SNQ_INLINE bool snq_reads_text(enum snq_function function)
     return snq_signatures[function].arguments[0] == 't';
 }
 
+/* Asks libc itself where they are, since a program may give their names to functions of its own. */
+void snq_find_functions(void);
+
+/* After that. */
 enum snq_function snq_function_at(uint64_t address);
 
 /* The result in its register: an int has zeros above it. */
 uint64_t snq_call_function(enum snq_function function, uint64_t a, uint64_t b, uint64_t c);
 
-/* Whether strcoll is strcmp in this thread's locale. */
-bool snq_collation_is_plain(void);
+SNQ_INLINE bool snq_depends_on_locale(enum snq_text_order order)
+{
+    return order == SNQ_STRCOLL || order == SNQ_STRCASECMP;
+}
+
+/* What the order is in this thread's locale: strcoll may be strcmp, and strcasecmp need weights. */
+enum snq_text_order snq_order_in_locale(enum snq_text_order order);
+
+/* Each architecture's folder provides this, for static programs. The address is not null. */
+bool snq_is_variant_of(enum snq_function function, uintptr_t address);

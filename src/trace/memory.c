@@ -75,9 +75,7 @@ struct snq_value snq_load(struct snq_run *run, struct snq_address address, unsig
         return SNQ_UNKNOWN;
     if (value.side == SNQ_BOTH)
         return snq_give_up(run, SNQ_TRACE_MIXED);
-    /* An array on the stack may be indexed by an element. */
-    if (value.step ? snq_is_on_stack(at) || snq_is_on_stack(address.offset)
-                   : !snq_is_static(at, width))
+    if (!value.step && !snq_is_static(at, width))
         return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     run->has_read_globals |= !value.side;
     const uint8_t wider = wider_load(run, address, width);
@@ -134,19 +132,49 @@ void snq_forget_stack_below(struct snq_run *run, uint64_t pointer)
     }
 }
 
+/* Returns 0 for code that needs no check of its own. */
+static uint8_t segment_for(struct snq_run *run, struct snq_code code)
+{
+    struct snq_code *segments = run->watch->segments;
+    if (code.start == segments[0].start || snq_is_permanent(code.start))
+        return 0;
+    for (uint8_t i = 1; i < SNQ_MAX_SEGMENTS; i++)
+        if (segments[i].size == 0 || segments[i].start == code.start) {
+            segments[i] = code;
+            return i;
+        }
+    return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).step;
+}
+
+bool snq_enter_code(struct snq_run *run, uint64_t address)
+{
+    if (address - run->code.start < run->code.size)
+        return true;
+    run->code = snq_code_around(address);
+    if (run->code.size == 0)
+        return snq_give_up(run, SNQ_TRACE_FOREIGN_CODE).bits;
+    run->segment = segment_for(run, run->code);
+    if (run->segment && run->hypothesis)
+        snq_rely_on(
+            run, snq_owner_of(run, SNQ_UNKNOWN),
+            snq_add_step(run, (struct snq_step){.operation = SNQ_ENTER, .detail = run->segment}));
+    return !run->obstacle;
+}
+
 void snq_watch(struct snq_run *run, uint64_t address, size_t bytes)
 {
     struct snq_watch *watch = run->watch;
     for (uint64_t at = address & ~(uint64_t)7; at < address + bytes; at += 8) {
         size_t i = watch->count;
-        while (i > 0 && (watch->words[i - 1].address & ~(uintptr_t)SNQ_FAR) != at)
+        while (i > 0 && watch->words[i - 1].address != at)
             i--;
         if (i > 0)
             continue;
-        if (watch->count == SNQ_MAX_WATCHED)
+        if (watch->count == SNQ_MAX_WATCHED) {
             snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
-        else
-            watch->words[watch->count++] =
-                (struct snq_watched){at + (run->is_far ? SNQ_FAR : 0), snq_load_host(at, 8)};
+            return;
+        }
+        watch->segment_of[watch->count] = run->segment;
+        watch->words[watch->count++] = (struct snq_watched){at, snq_load_host(at, 8)};
     }
 }

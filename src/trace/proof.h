@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plan/archive.h"
+#include "trace/code.h"
 #include "trace/recipe.h"
 #include "trace/trace.h"
 
@@ -9,20 +10,31 @@ enum {
     SNQ_MAX_CLASSES = 8,
     SNQ_MAX_RECIPE_STEPS = 96, /* of all recipes together */
     SNQ_MAX_WATCHED = 192,
+    SNQ_MAX_SEGMENTS = 4,
     SNQ_MAX_WITNESSED = 8,
     SNQ_PLACES = 7, /* for the results that a recipe has in use at once, and the constant */
 };
 
 /* An aligned word of code, or of a table of jumps, as the trace saw it. */
 struct snq_watched {
-    uintptr_t address; /* plus SNQ_FAR if an indirect jump led there: it may have been unloaded */
+    uintptr_t address;
     uint64_t bits;
 };
 
-enum { SNQ_FAR = 1 };
+/*
+ * The watched words of one object that may be unloaded. Segment 0 is the comparator's own, which
+ * each sort checks first; the words of all permanent objects go with it. Any other is checked by a
+ * step SNQ_ENTER, after the guards that lead there: until then another thread may be unloading it.
+ */
+struct snq_segment {
+    struct snq_code code; /* empty if the comparator is permanent too */
+    uint8_t first_word, word_count;
+};
 
 struct snq_watch {
     struct snq_watched words[SNQ_MAX_WATCHED]; /* in the order of execution */
+    uint8_t segment_of[SNQ_MAX_WATCHED];
+    struct snq_code segments[SNQ_MAX_SEGMENTS];
     size_t count;
 };
 
@@ -55,7 +67,8 @@ struct snq_proof {
     struct snq_recipe preamble, recipes[SNQ_MAX_CLASSES];
     struct snq_weighing weighing;
     bool needs_elements, has_ranks;
-    bool needs_only_code; /* and perhaps plain modes, to be used directly */
+    bool needs_only_code; /* which is permanent; and perhaps plain modes, to be used directly */
+    struct snq_segment segments[SNQ_MAX_SEGMENTS];
 };
 
 SNQ_INLINE const struct snq_watched *snq_watched_of(const struct snq_proof *proof)

@@ -271,6 +271,11 @@ void snq_start_prover(struct snq_prover *prover)
     run->hypothesis = NULL;
     run->size = prover->call->size;
     run->code = (struct snq_code){0};
+    const uintptr_t entry = (uintptr_t)prover->call->comparator.function;
+    memset(prover->watch.segments, 0, sizeof prover->watch.segments);
+    if (!snq_is_permanent(entry))
+        prover->watch.segments[0] = snq_code_around(entry);
+    snq_find_functions();
     run->instructions = 0;
     run->has_stored = run->has_read_globals = run->has_jumped_on_order = false;
     prover->watch.count = prover->hypothesis.lead_count = 0;

@@ -1,7 +1,5 @@
 #include "trace/recall.h"
 
-#include "trace/replay.h"
-
 enum {
     /* Each proof that meets a misfit has taken a pass over the elements. */
     MAX_PASSES = 3,
@@ -15,7 +13,7 @@ const struct snq_finding *snq_last_finding(const struct snq_call *call)
     /* A plan is checked before it is used. A failure is acted on at once. */
     const struct snq_proof *proof = NULL;
     while ((proof = snq_proof_before(call, 0, proof)) && proof->finding.certainty < SNQ_LIKELY &&
-           !snq_code_is_unchanged(proof, false))
+           !snq_code_is_unchanged(proof, 0))
         ;
     return proof ? &proof->finding : NULL;
 }
@@ -29,6 +27,13 @@ static SNQ_NOINLINE bool facts_hold(const struct snq_call *call, const struct sn
     return snq_replay_facts(&replay, table);
 }
 
+/* A direct sort has neither weights nor a collation. */
+static bool suits_locale(const struct snq_finding *finding)
+{
+    const enum snq_text_order order = finding->summary.text_order;
+    return !snq_depends_on_locale(order) || snq_order_in_locale(order) <= SNQ_STRCASECMP;
+}
+
 bool snq_search_direct(const struct snq_call *call, const struct snq_proof *proof,
                        struct snq_direct *direct)
 {
@@ -40,9 +45,10 @@ bool snq_search_direct(const struct snq_call *call, const struct snq_proof *proo
             continue;
         }
         *direct = (struct snq_direct){&proof->archived, finding, 0};
-        if (!snq_code_is_unchanged(proof, true))
+        if (!snq_code_is_unchanged(proof, 0))
             continue;
-        if (snq_obstacle_in_thread(finding) || call->n * call->size > finding->conditions.max_bytes)
+        if (!snq_suits_float_modes(finding) || !suits_locale(finding) ||
+            call->n * call->size > finding->conditions.max_bytes)
             return false;
         if (proof->preamble.step_count == 0 || facts_hold(call, proof, &direct->table))
             return true;
@@ -67,7 +73,7 @@ enum snq_certainty snq_trace(struct snq_trace_request *request, struct snq_plan 
     for (const struct snq_proof *proof = NULL;
          (proof = snq_proof_before(call, request->level, proof));) {
         const bool is_retired = snq_is_retired(proof);
-        if (!snq_code_is_unchanged(proof, true))
+        if (!snq_code_is_unchanged(proof, 0))
             continue;
         if (proof->finding.certainty < SNQ_LIKELY || is_retired) {
             failure = (enum snq_certainty)snq_max(failure, is_retired ? SNQ_NO_ORDER

@@ -1,9 +1,8 @@
 /* Finds remembered proofs, and checks that their code is still what was traced. */
 #pragma once
 
-#include "trace/code.h"
-#include "trace/evaluate.h"
 #include "trace/fetch.h"
+#include "trace/replay.h"
 
 SNQ_INLINE const struct snq_proof *snq_proof_before(const struct snq_call *call, unsigned level,
                                                     const struct snq_proof *newer)
@@ -22,27 +21,6 @@ bool snq_trace_ahead(const struct snq_call *call);
 
 /* trace.c. For a request that no remembered proof has served. */
 enum snq_certainty snq_trace_anew(struct snq_fetch *fetch);
-
-/* The words are compared in the order of execution: code that matches leads only to mapped code. */
-SNQ_INLINE bool snq_code_is_unchanged(const struct snq_proof *proof, bool may_be_far)
-{
-    enum { PAGE = 4096 };
-    const struct snq_watched *word = snq_watched_of(proof);
-    uintptr_t mapped_page = 0;
-    for (const struct snq_watched *end = word + proof->watched_count; word < end; word++) {
-        uintptr_t address = word->address;
-        if (may_be_far && SNQ_UNLIKELY(address & SNQ_FAR)) {
-            address -= SNQ_FAR;
-            if (address / PAGE != mapped_page &&
-                !snq_is_static(address + sizeof word->bits - 1, 1) && !snq_is_static(address, 1))
-                return false;
-            mapped_page = address / PAGE;
-        }
-        if (snq_load_host(address, sizeof word->bits) != word->bits)
-            return false;
-    }
-    return true;
-}
 
 SNQ_INLINE bool snq_is_retired(const struct snq_proof *proof)
 {
@@ -63,7 +41,7 @@ SNQ_INLINE bool snq_find_direct(const struct snq_call *call, struct snq_direct *
                                   : !proof->archived.older))
         return false;
     if (!proof || !proof->needs_only_code || snq_is_retired(proof) ||
-        !snq_code_is_unchanged(proof, false) ||
+        !snq_words_are_unchanged(proof, 0, proof->segments->word_count) ||
         (proof->finding.conditions.needs_plain_modes && !snq_float_modes_are_plain(false)))
         return snq_search_direct(call, proof, direct);
     *direct = (struct snq_direct){&proof->archived, &proof->finding, 0};

@@ -32,6 +32,7 @@ enum snq_operation {
     SNQ_LOAD,       /* from `left` + constant; in a recipe, `detail` says whether that varies */
     SNQ_STORE,      /* to there. It is never made, but no element may be read through that place. */
     SNQ_GUARD,      /* the two, read as `number`, must stand in one of the relations in `detail` */
+    SNQ_ENTER,      /* the code in segment `detail` must be unchanged: see proof.h */
     SNQ_CALL,       /* function `detail` of library.h, on `left`, `right` and `length` */
     SNQ_OF_WITNESS, /* what `left` is for the witness, an element that has passed all guards */
     SNQ_BYTE,       /* that a loop reads in its present turn: see loop.h */

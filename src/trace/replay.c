@@ -1,7 +1,17 @@
 #include "trace/replay.h"
 
-#include "trace/evaluate.h"
 #include "trace/library.h"
+
+bool snq_code_is_unchanged(const struct snq_proof *proof, unsigned number)
+{
+    const struct snq_segment *segment = &proof->segments[number];
+    if (segment->code.size) {
+        const struct snq_code now = snq_code_around(segment->code.start);
+        if (now.start != segment->code.start || now.size != segment->code.size)
+            return false;
+    }
+    return snq_words_are_unchanged(proof, segment->first_word, segment->word_count);
+}
 
 /* Bit i of `passed` is for lane i. */
 static SNQ_NOINLINE void drop_others(struct snq_lanes *lanes, uint32_t passed)
@@ -120,6 +130,9 @@ bool snq_replay_facts(struct snq_replay *replay, uint64_t *yielded)
         if (step->operation == SNQ_GUARD) {
             if (!(snq_relation_of(left, right, step->number, step->width) & step->detail))
                 return false;
+        } else if (step->operation == SNQ_ENTER) {
+            if (!snq_code_is_unchanged(replay->proof, step->detail))
+                return false;
         } else if (step->operation == SNQ_STORE) {
             if (!note_store(replay, (step->left ? left : 0) + step->constant))
                 return false;
@@ -209,6 +222,10 @@ static void take_step(struct snq_replay *replay, struct snq_lanes *lanes,
         return;
     case SNQ_GUARD:
         guard(lanes, step);
+        return;
+    case SNQ_ENTER:
+        if (!snq_code_is_unchanged(replay->proof, step->detail))
+            keep_only(lanes, 0);
         return;
     case SNQ_CALL:
         for (size_t i = 0; i < lanes->count; i++)

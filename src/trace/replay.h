@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "trace/evaluate.h"
 #include "trace/proof.h"
 
 enum {
@@ -25,6 +26,19 @@ SNQ_INLINE uint64_t *snq_results_at(const struct snq_lanes *lanes, size_t place)
 {
     return lanes->results + place * lanes->width;
 }
+
+/* They are compared in the order of execution: code that matches leads only to mapped memory. */
+SNQ_INLINE bool snq_words_are_unchanged(const struct snq_proof *proof, size_t first, size_t count)
+{
+    const struct snq_watched *word = snq_watched_of(proof) + first;
+    for (const struct snq_watched *end = word + count; word < end; word++)
+        if (snq_load_host(word->address, sizeof word->bits) != word->bits)
+            return false;
+    return true;
+}
+
+/* Whether one of the proof's segments is still loaded, readable, and as it was traced. */
+bool snq_code_is_unchanged(const struct snq_proof *proof, unsigned segment);
 
 /* What holds for one whole sort. */
 struct snq_replay {

@@ -174,7 +174,7 @@ struct snq_run {
     struct snq_store stores[SNQ_MAX_STORES];
     uint8_t meeting_count, mix_count, store_count;
     uint8_t obstacle; /* enum snq_obstacle; once it is set, nothing more is read */
-    bool has_effect, has_refined, is_far;
+    bool has_effect, has_refined;
     /* For each side: the reads made in turn, and the latest place of a guard that has been relied
      * on. */
     snq_reads reads[2];
@@ -183,7 +183,8 @@ struct snq_run {
     uint64_t instruction, effect_at;
     uint64_t text_length; /* of the last two texts that a function compared */
     bool has_lone_length; /* that came from one element alone */
-    struct snq_code code;
+    struct snq_code code; /* around the instruction */
+    uint8_t segment;      /* its number in the watch */
     struct snq_turn turn;
     struct snq_saved_state saved;
 };
@@ -193,6 +194,20 @@ struct snq_run {
 SNQ_INLINE struct snq_value snq_constant(uint64_t bits)
 {
     return (struct snq_value){.bits = bits, .known = 8};
+}
+
+SNQ_INLINE bool snq_is_on_stack(uint64_t address)
+{
+    return SNQ_STACK_TOP - address <= SNQ_PRETENDED_STACK;
+}
+
+/*
+ * Such an address means nothing outside the run. So it may only be moved within the stack, or be
+ * compared with another or with null. Any other use of it yields an unknown value.
+ */
+SNQ_INLINE bool snq_points_to_stack(struct snq_value value)
+{
+    return !value.step && snq_is_on_stack(value.bits);
 }
 
 SNQ_INLINE struct snq_value snq_give_up(struct snq_run *run, enum snq_obstacle obstacle)
@@ -373,7 +388,8 @@ struct snq_value snq_if_settled(struct snq_run *run, struct snq_value value, uns
 /* The side whose class answers for a value. A fact goes to the one that is not the main class. */
 unsigned snq_owner_of(const struct snq_run *run, struct snq_value value);
 
-/* Puts a guard or a store into the course of a side's class, unless its reads are unsafe there. */
+/* Puts a guard, an entry or a store into the course of a side's class, unless its reads are unsafe
+ * there. */
 void snq_rely_on(struct snq_run *run, unsigned side, uint8_t step);
 
 /* Does so for a load or a text. Returns whether it may be made for the example. */
@@ -399,12 +415,10 @@ void snq_store(struct snq_run *run, struct snq_address address, unsigned width,
 /* Makes room by forgetting the stack below a pointer. */
 void snq_forget_stack_below(struct snq_run *run, uint64_t pointer);
 
-SNQ_INLINE bool snq_is_on_stack(uint64_t address)
-{
-    return SNQ_STACK_TOP - 1 - address < SNQ_PRETENDED_STACK;
-}
+/* Call it before an instruction is read. Returns false if there is no readable code. */
+bool snq_enter_code(struct snq_run *run, uint64_t address);
 
-/* The proof holds only while these bytes of a loaded object stay as they are. */
+/* The proof holds only while these bytes of the running code's object stay as they are. */
 void snq_watch(struct snq_run *run, uint64_t address, size_t bytes);
 
 /* What each architecture's folder provides. */

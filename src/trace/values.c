@@ -11,7 +11,7 @@ void snq_start_run(struct snq_run *run, uint32_t script)
     run->forks = run->meeting_count = run->store_count = run->obstacle = 0;
     run->mixes[1] = (struct snq_mix){.kind = SNQ_OPAQUE, .width = 8};
     run->mix_count = 2;
-    run->has_effect = run->has_refined = run->is_far = false;
+    run->has_effect = run->has_refined = false;
     run->reads[0] = run->reads[1] = run->guarded_to[0] = run->guarded_to[1] = 0;
     memset(run->loaded, 0, sizeof run->loaded);
 }
@@ -118,6 +118,15 @@ static bool cancels(const struct snq_step *step, struct snq_value a, struct snq_
            (has_zero && (step->operation == SNQ_MULTIPLY || step->operation == SNQ_AND));
 }
 
+/* As a frame is laid out and aligned, or its bytes are counted. */
+static bool keeps_to_stack(const struct snq_step *step, struct snq_value a, struct snq_value b,
+                           struct snq_value result)
+{
+    const bool is_distance =
+        step->operation == SNQ_SUBTRACT && snq_points_to_stack(a) && snq_points_to_stack(b);
+    return !a.step && !b.step && result.known == 8 && (is_distance || snq_is_on_stack(result.bits));
+}
+
 struct snq_value snq_compute(struct snq_run *run, struct snq_step step, struct snq_value a,
                              struct snq_value b)
 {
@@ -135,7 +144,11 @@ struct snq_value snq_compute(struct snq_run *run, struct snq_step step, struct s
         run->hypothesis->conditions.needs_plain_modes = true;
     struct snq_value result = {snq_evaluate(step.operation, &step, a.bits, b.bits), known,
                                SNQ_CONSTANT, a.side | b.side, a.is_vague || b.is_vague};
-    if ((!a.step && !b.step) || cancels(&step, a, b))
+    const bool is_constant = cancels(&step, a, b);
+    if (!is_constant && (snq_points_to_stack(a) || snq_points_to_stack(b)) &&
+        !keeps_to_stack(&step, a, b, result))
+        return SNQ_UNKNOWN;
+    if (is_constant || (!a.step && !b.step))
         return (struct snq_value){.bits = result.bits, .known = known};
     if (result.side == SNQ_BOTH)
         return (a.side == SNQ_BOTH || b.side == SNQ_BOTH ? snq_mix : snq_mix_sides)(run, step, a, b,
@@ -159,6 +172,8 @@ unsigned snq_width_of(const struct snq_run *run, struct snq_value value)
 
 struct snq_value snq_low_bytes(struct snq_run *run, struct snq_value value, unsigned width)
 {
+    if (width < 8 && snq_points_to_stack(value))
+        return SNQ_UNKNOWN;
     if (value.known < width)
         return value.known || width == 8 ? value : SNQ_UNKNOWN;
     value.known = 8;

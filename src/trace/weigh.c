@@ -6,12 +6,15 @@
 #include "trace/replay.h"
 
 #include <ctype.h>
+#include <langinfo.h>
+
+/* A locale's table of case starts at -128, for the sake of signed bytes. */
+enum { NEGATIVE_ENTRIES = 128, ENTRIES = 384 };
 
 static bool is_in_case_table(const int32_t **table, uint64_t address, unsigned width)
 {
-    enum { BELOW = 128, ENTRIES = 384 };
     return (address == (uintptr_t)table && width == sizeof *table) ||
-           address - (uintptr_t)(*table - BELOW) <= ENTRIES * sizeof **table - width;
+           address - (uintptr_t)(*table - NEGATIVE_ENTRIES) <= ENTRIES * sizeof **table - width;
 }
 
 /* The comparator looks up only the bytes that it meets, so the rest must be known to be there. */
@@ -61,11 +64,21 @@ static void weigh_versions(struct snq_weights *weights)
     weights->of_last = '0';
 }
 
+/* The inline tolower would not do: its table is stale in a thread that began before setlocale. */
+static void weigh_without_case(struct snq_weights *weights)
+{
+    const int32_t *lower = (const int32_t *)nl_langinfo(_NL_CTYPE_TOLOWER) + NEGATIVE_ENTRIES;
+    for (unsigned byte = 0; byte <= UINT8_MAX; byte++)
+        weights->of[byte] = (uint8_t)lower[byte];
+    weights->of_last = 0;
+}
+
 enum snq_certainty snq_weigh(const struct snq_proof *proof, const struct snq_call *call,
                              struct snq_weights *weights)
 {
-    if (proof->finding.summary.text_order == SNQ_STRVERSCMP) {
-        weigh_versions(weights);
+    const enum snq_text_order order = proof->finding.summary.text_order;
+    if (order != SNQ_WEIGHTED) {
+        (order == SNQ_STRVERSCMP ? weigh_versions : weigh_without_case)(weights);
         return SNQ_CERTAIN;
     }
     const struct snq_replay replay = {.proof = proof, .call = call};

@@ -100,12 +100,8 @@ enum snq_verdict snq_finish_ties(struct snq_verification *v, enum snq_further_ke
 
 SNQ_INLINE bool same_bytes(const char *a, const char *b, size_t size)
 {
-    if (size < sizeof(uint64_t))
-        return size == 4 && snq_load_native(a, 4) == snq_load_native(b, 4);
-    uint64_t difference = snq_load_native(a + size - 8, 8) ^ snq_load_native(b + size - 8, 8);
-    for (size_t at = 0; at + 8 < size; at += 8)
-        difference |= snq_load_native(a + at, 8) ^ snq_load_native(b + at, 8);
-    return difference == 0;
+    return size >= 8 ? snq_same_bytes(a, b, size)
+                     : size == 4 && snq_load_native(a, 4) == snq_load_native(b, 4);
 }
 
 /*

@@ -1,11 +1,13 @@
-execute_only = shared_library(
-  'execute_only',
-  'execute_only.c',
-  c_args: test_args,
-  link_args: ['-nostdlib', '-Wl,--build-id=none', '-Wl,-T,' + meson.current_source_dir() / 'execute_only.ld'],
-  override_options: ['b_sanitize=none', 'b_lto=false'],
-)
-plugins = []
+laid_out = {}
+foreach name : ['execute_only', 'hidden_header']
+  laid_out += {name: {
+    'c_args': test_args + ['-DRISES=1'],
+    'link_args': ['-nostdlib', '-Wl,--build-id=none', '-Wl,-T,' + meson.current_source_dir() / name + '.ld'],
+    'override_options': ['b_sanitize=none', 'b_lto=false'],
+  }}
+endforeach
+execute_only = shared_library('execute_only', 'execute_only.c', kwargs: laid_out['execute_only'])
+plugins = [shared_module('hidden_header', 'plugin.c', name_prefix: '', kwargs: laid_out['hidden_header'])]
 foreach rises : ['0', '1']
   plugins += shared_module('plugin' + rises, 'plugin.c', c_args: test_args + ['-DRISES=' + rises], name_prefix: '')
 endforeach
@@ -16,6 +18,8 @@ with_plugins = declare_dependency(
 trace_programs = {
   'proofs': [['test_proofs.c'], [traced]],
   'remembered': [['test_remembered.c'], [traced, with_plugins]],
+  'unloading': [['test_unloading.c'], [traced, with_plugins]],
+  'thread_state': [['test_thread_state.c'], [traced]],
   'buckets': [['test_buckets.c'], [traced]],
   'texts': [['test_texts.c'], [traced]],
   'tangled': [['test_tangled.c'], [traced]],

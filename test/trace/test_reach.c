@@ -27,6 +27,7 @@ BY_NAME_THEN_POINTEE(memcmp, , 7)
 static void each_known_function_keeps_its_meaning(void **state)
 {
     const char *const samples[] = {"abc", "ABC", "abd", "abcd", "abCe", "Abb", "ab", "", "_"};
+    snq_find_functions();
     for (size_t i = 0; i < COUNT(samples) * COUNT(samples); i++) {
         char a[8] = "", b[8] = "";
         memcpy(a, samples[i / COUNT(samples)], strlen(samples[i / COUNT(samples)]));

@@ -2,7 +2,6 @@
 #include "patchable.h"
 #include "proofs.h"
 
-#include <dlfcn.h>
 #include <fenv.h>
 #include <float.h>
 #include <locale.h>
@@ -107,48 +106,9 @@ static void a_breakpoint_is_hit(void **state)
     sigaction(SIGTRAP, &before, NULL);
 }
 
-static compare_fn *load_plugin(const char *path, void **plugin)
-{
-    assert_non_null(*plugin = dlopen(path, RTLD_NOW));
-    compare_fn *compare;
-    memcpy(&compare, &(void *){dlsym(*plugin, "compare_in_plugin")}, sizeof compare);
-    return compare;
-}
-
 static int by_int(const void *a, const void *b, void *arg)
 {
     return ORDER(INT(a), INT(b));
-}
-
-static compare_fn *volatile helper;
-
-static int through_global(const void *a, const void *b, void *arg)
-{
-    return helper(a, b, NULL);
-}
-
-static int through_argument(const void *a, const void *b, void *arg)
-{
-    return (*(compare_fn *volatile *)arg)(a, b, NULL);
-}
-
-static void replaced_and_unloaded_code(void **state)
-{
-    const char *const paths[] = {PLUGINS "/plugin1.so", PLUGINS "/plugin0.so"};
-    draw_ints();
-    for (size_t round = 0; round < 6; round++) {
-        void *plugin;
-        helper = load_plugin(paths[round % 2], &plugin);
-        const struct sorting sorting = {
-            (compare_fn *[]){helper, through_global, through_argument}[round / 2], sizeof(int),
-            (void *)&helper};
-        assert_all_lengths(sorting, ints);
-        learn(sorting, ints);
-        assert_int_equal(dlclose(plugin), 0);
-        helper = by_int;
-        if (round >= 2)
-            assert_all_lengths(sorting, ints);
-    }
 }
 
 static struct settings {
@@ -394,8 +354,7 @@ static void a_retired_proof_is_not_made_again(void **state)
 
 RUN_TESTS(AFRESH(a_proved_comparator_is_not_called), AFRESH(patched_code),
           AFRESH(more_versions_than_are_remembered), AFRESH(a_breakpoint_is_hit),
-          AFRESH(replaced_and_unloaded_code), AFRESH(changed_globals_and_arguments),
-          AFRESH(subnormals_that_a_mode_takes_for_zero), AFRESH(an_unmasked_trap_is_taken),
-          AFRESH(a_changed_locale), AFRESH(threads_trace_and_use_proofs_at_once),
-          AFRESH(a_handler_may_interrupt_a_trace), AFRESH(probation_retires_a_false_proof),
-          AFRESH(a_retired_proof_is_not_made_again))
+          AFRESH(changed_globals_and_arguments), AFRESH(subnormals_that_a_mode_takes_for_zero),
+          AFRESH(an_unmasked_trap_is_taken), AFRESH(a_changed_locale),
+          AFRESH(threads_trace_and_use_proofs_at_once), AFRESH(a_handler_may_interrupt_a_trace),
+          AFRESH(probation_retires_a_false_proof), AFRESH(a_retired_proof_is_not_made_again))

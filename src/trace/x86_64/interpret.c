@@ -27,31 +27,27 @@ static struct snq_value pop(struct x86_machine *machine)
     return value;
 }
 
-static void return_to_caller(struct x86_machine *machine)
+/* For a return too, since a retpoline jumps by one. */
+static uint64_t target_at(struct snq_run *run, struct snq_value address)
 {
-    machine->next = snq_settle(machine->run, pop(machine), 8);
-    snq_forget_stack_below(machine->run, machine->general[X86_RSP].bits);
+    /* The symbol may not be bound until there is a tie. A loop's last turn is like its others. */
+    if (address.step && snq_is_past_tie(run) && run->turn.count == 0)
+        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    return snq_settle(run, address, 8);
 }
 
-/* A jump to a function of library.h reads none of its code. Any other may leave this object. */
-static uint64_t indirect_target(struct x86_machine *machine,
-                                const struct x86_instruction *instruction)
+static void return_to_caller(struct x86_machine *machine)
 {
-    struct snq_run *run = machine->run;
-    /* The symbol may not be bound until there is a tie. A loop's last turn is like its others. */
-    if (snq_is_past_tie(run) && run->turn.count == 0)
-        snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
-    const uint64_t target =
-        snq_settle(run, snq_x86_read(machine, instruction, instruction->right), 8);
-    run->is_far |= !snq_function_at(target);
-    return target;
+    machine->next = target_at(machine->run, pop(machine));
+    snq_forget_stack_below(machine->run, machine->general[X86_RSP].bits);
 }
 
 static void jump(struct x86_machine *machine, const struct x86_instruction *instruction)
 {
-    const uint64_t target = instruction->right.kind == X86_IMMEDIATE
-                                ? machine->next + (uint64_t)instruction->immediate
-                                : indirect_target(machine, instruction);
+    const uint64_t target =
+        instruction->right.kind == X86_IMMEDIATE
+            ? machine->next + (uint64_t)instruction->immediate
+            : target_at(machine->run, snq_x86_read(machine, instruction, instruction->right));
     if (instruction->mnemonic == X86_CALL)
         push(machine, snq_constant(machine->next));
     machine->next = target;
@@ -162,8 +158,6 @@ static bool is_saved(size_t number)
 
 static SNQ_NOINLINE void call_known(struct x86_machine *machine, enum snq_function function)
 {
-    if (machine->run->hypothesis && !snq_is_in_libc(machine->next))
-        snq_note_effect(machine->run);
     struct snq_value *general = machine->general;
     struct snq_value arguments[] = {general[X86_RDI], general[X86_RSI], general[X86_RDX]};
     for (size_t i = 0; i < X86_REGISTERS; i++) {
@@ -199,12 +193,8 @@ static void take_one(struct x86_machine *machine)
     struct snq_run *run = machine->run;
     const uint64_t at = run->instruction = machine->next;
     struct x86_instruction *instruction = &machine->instruction;
-    if (at - run->code.start >= run->code.size)
-        run->code = snq_code_around(at);
-    if (run->code.size == 0) {
-        snq_give_up(run, SNQ_TRACE_FOREIGN_CODE);
+    if (!snq_enter_code(run, at))
         return;
-    }
     if (!snq_x86_decode((const uint8_t *)snq_at_address(at), run->code.start + run->code.size - at,
                         instruction)) {
         snq_watch(run, at, 1); /* it may be a breakpoint */
@@ -220,7 +210,7 @@ static void take_one(struct x86_machine *machine)
     if (pointer.known < 8 || pointer.step || !snq_is_on_stack(pointer.bits - RED_ZONE))
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
     const bool may_enter_function =
-        instruction->mnemonic >= X86_JCC && instruction->mnemonic <= X86_CALL;
+        instruction->mnemonic >= X86_JCC && instruction->mnemonic <= X86_RET;
     const enum snq_function function =
         may_enter_function ? snq_function_at(machine->next) : SNQ_NO_FUNCTION;
     if (function && !run->obstacle)

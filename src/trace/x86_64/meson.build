@@ -6,5 +6,6 @@ tracer_sources = files(
   'interpret.c',
   'operands.c',
   'sse.c',
+  'static_libc.c',
   'x87.c',
 )
