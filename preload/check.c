@@ -97,29 +97,41 @@ static void repeat_and_compare(struct check *check, char *input, char *libcs)
     memcpy(call->base, libcs, bytes);
 }
 
-static void check_in(struct snq_scratch *copies, void *arg)
+/* `copies` has room for the array twice, or is null. */
+static void check_with(struct check *check, char *copies)
 {
-    struct check *check = arg;
     const struct snq_call *call = check->call;
     const size_t bytes = call->n * call->size;
-    const bool has_room = snq_scratch_reserve(copies, snq_bytes_for(bytes, 2, 0));
-    if (has_room)
-        memcpy(copies->bytes, call->base, bytes);
+    if (copies)
+        memcpy(copies, call->base, bytes);
     const struct snq_stopwatch watch = snq_start();
     check->libc_sort(call->base, call->n, call->size, call->comparator.function,
                      call->comparator.arg);
     const uint64_t libc_ns = snq_read(watch);
     const int libcs_errno = errno;
-    if (!has_room) {
+    if (!copies) {
         snq_add(&check->row->counts[SNQ_OUT_OF_MEMORY], 1);
         check->outcome->path = SNQ_NO_MEMORY;
         check->ns = libc_ns;
         return;
     }
-    repeat_and_compare(check, copies->bytes, copies->bytes + bytes);
+    repeat_and_compare(check, copies, copies + bytes);
     snq_add(&check->row->counts[SNQ_LIBC_NS], libc_ns);
     snq_add(&check->row->counts[SNQ_CHECKED_NS], check->ns);
     errno = libcs_errno;
+}
+
+static void check_on_heap(struct snq_scratch *scratch, void *arg)
+{
+    struct check *check = arg;
+    const size_t bytes = snq_bytes_for(check->call->n * check->call->size, 2, 0);
+    check_with(check, snq_scratch_reserve(scratch, bytes) ? scratch->bytes : NULL);
+}
+
+/* Where glibc takes no heap, the caller may be malloc itself. The copies take 32 KiB at most. */
+static SNQ_NOINLINE void check_on_stack(struct check *check)
+{
+    check_with(check, __builtin_alloca(2 * check->call->n * check->call->size));
 }
 
 uint64_t snq_sort_checked(const struct snq_call *call, struct snq_row *row,
@@ -130,8 +142,10 @@ uint64_t snq_sort_checked(const struct snq_call *call, struct snq_row *row,
     if (call->n < 2 || call->size == 0) {
         snq_add(&row->counts[SNQ_CHECKS], 1);
         snq_add(&row->counts[SNQ_SAME], 1);
+    } else if (check.libc_sort && snq_may_use_heap(call->n, call->size)) {
+        snq_with_scratch(SIZE_MAX, check_on_heap, &check);
     } else if (check.libc_sort) {
-        snq_with_scratch(SIZE_MAX, check_in, &check);
+        check_on_stack(&check);
     } else {
         snq_add(&row->counts[SNQ_STATIC], 1);
         const struct snq_stopwatch watch = snq_start();

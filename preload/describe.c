@@ -4,19 +4,37 @@
 #include "tally.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <unistd.h>
+
+/* As under `ld.so ./program`. The kernel then takes the loader for the program. */
+static bool was_run_by_loader(void)
+{
+    return !getauxval(AT_BASE) && snq_exported_by_libc("qsort");
+}
+
+/* It takes no heap, since the sort may be malloc's own. */
+static SNQ_NOINLINE bool resolve(char *path, const char *name)
+{
+    char resolved[PATH_MAX];
+    return realpath(name, resolved) &&
+           memcpy(path, resolved, strnlen(resolved, SNQ_MODULE_SIZE - 1));
+}
 
 /* The loader knows the program by no name, and a library by the name that it was opened with. */
 void snq_find_full_path(char *path, const char *name)
 {
-    if (name && !name[0] && readlink("/proc/self/exe", path, SNQ_MODULE_SIZE - 1) > 0)
+    if (!name)
+        name = "(generated code)";
+    else if (!name[0] && was_run_by_loader())
+        name = snq_at_address(getauxval(AT_EXECFN));
+    else if (!name[0] && readlink("/proc/self/exe", path, SNQ_MODULE_SIZE - 1) > 0)
         return;
-    char *resolved = name && name[0] != '/' ? realpath(name, NULL) : NULL;
-    const char *text = resolved ? resolved : name ? name : "(generated code)";
-    memcpy(path, text, strnlen(text, SNQ_MODULE_SIZE - 1));
-    free(resolved);
+    if (name[0] == '/' || !resolve(path, name))
+        memcpy(path, name, strnlen(name, SNQ_MODULE_SIZE - 1));
 }
 
 static const char *number_name(enum snq_number number, unsigned bytes)

@@ -80,7 +80,7 @@ SNQ_INLINE enum snq_verdict try_plan(struct route *route, const struct snq_plan 
         route->outcome->is_verified = route->attempts.budget.stretch.is_verified ||
                                       plan->key.origin != SNQ_PROVED ||
                                       route->attempts.has_verified;
-        route->outcome->ties_need_more = plan->ties == SNQ_TIES_NEED_MORE;
+        route->outcome->ties_need_more = snq_leaves_ties_open(plan);
         route->outcome->path = route->field.bytes ? SNQ_BY_FIELD : SNQ_BY_TRACE;
     }
     return verdict;

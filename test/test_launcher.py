@@ -1,9 +1,11 @@
 """snqsort-run: its options, its warnings, and how it stands in for the program."""
 
 import os
+import select
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import unittest
 from pathlib import Path
@@ -63,6 +65,21 @@ class Launcher(InTemporaryFolder):
                 self.assertEqual(launcher.wait(timeout=30), status)
                 self.assertIn("never called qsort", launcher.stderr.read())
             self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_a_descriptor_closes_when_the_command_closes_it(self):
+        for wanted in [3, 9, 700]:
+            reading, writing = os.pipe()
+            script = f'exec {wanted}>&{writing}; exec "$@"' if wanted == writing else (
+                f'exec {wanted}>&{writing} {writing}>&-; exec "$@"')
+            with open(reading, "rb") as pipe, subprocess.Popen(
+                    ["bash", "-c", script, "bash", LAUNCHER, f"--report-file={self.folder}/report",
+                     "bash", "-c", f"echo last >&{wanted}; exec {wanted}>&-; read"],
+                    pass_fds=[writing], stdin=subprocess.PIPE) as launcher:
+                os.close(writing)
+                self.assertEqual(pipe.readline(), b"last\n")
+                self.assertEqual(select.select([pipe], [], [], 10)[0], [pipe])
+                launcher.communicate(b"\n")
+            self.assertIn("verdict", (self.folder / "report").read_text())
 
     def test_an_existing_preload_is_kept(self):
         done = run(LAUNCHER, "printenv", "LD_PRELOAD", LD_PRELOAD="libm.so.6")
@@ -216,6 +233,19 @@ class Signals(InTemporaryFolder):
         self.assert_arrives(signal.SIGCONT)
         self.assert_no_more(launcher)
         self.finish()
+
+    def test_sent_by_the_command_to_its_parent(self):
+        parent = """if 1:
+            import signal, subprocess, sys
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGRTMIN])
+            subprocess.run(sys.argv[1:])
+            while signal.sigtimedwait([signal.SIGRTMIN], 0):
+                print("had one")"""
+        for target in ["$PPID", "0"]:
+            for rest in ["", "sleep 0.1"]:
+                done = run("setsid", "-w", sys.executable, "-c", parent, LAUNCHER, "--report", "bash",
+                           "-c", f"trap '' RTMIN; kill -RTMIN {target}; {rest}")
+                self.assertEqual(done.stdout, "had one\n", (target, rest))
 
     def test_only_the_launcher_bears_its_name(self):
         launcher = self.start()

@@ -55,6 +55,42 @@ class Rows(InTemporaryFolder):
             self.assertEqual(Path(module), program)
             self.assertRegex(run("addr2line", "-fe", module, offset).stdout, "^compare\n")
 
+    def test_name_the_program_that_the_loader_was_told_to_run(self):
+        loader = re.search(r"/\S*/ld-linux\S*", run("ldd", SUBJECT).stdout)[0]
+        for options in [[], ["--inhibit-cache", "--library-path", "/none"]]:
+            text = report(loader, *options, "./subject", cwd=Path(SUBJECT).parent)
+            self.assertRegex(text, rf"(?s)\): subject\n.*{re.escape(SUBJECT)}\+0x")
+            self.assertNotIn("ld-linux", text)
+
+    def test_strcmp_itself_is_proved_in_a_program_with_fixed_addresses(self):
+        if not TRACES:
+            self.skipTest("needs a tracer")
+        program = self.compile("-fno-pie", "-no-pie", "-w", source="""#include <stdio.h>
+            #include <stdlib.h>
+            #include <string.h>
+            int main(void) {
+                static char names[5000][12];
+                for (int i = 0; i < 5000; i++) sprintf(names[i], "%d", rand());
+                qsort(names, 5000, sizeof *names, (__compar_fn_t)strcmp);
+            }""")
+        self.assertIn("proved: text by strcmp", report(program))
+
+    def test_a_class_that_has_only_a_rank_is_not_called_proved(self):
+        if not TRACES:
+            self.skipTest("needs a tracer")
+        program = self.compile(source="""#include <stdlib.h>
+            static int compare(const void *a, const void *b) {
+                const int *p = a, *q = b;
+                if (p[1] < 0 || q[1] < 0) return p[1] >= 0 ? -1 : q[1] >= 0 ? 1 : p[0] % 3 - q[0] % 5;
+                return p[0] - q[0];
+            }
+            int main(void) {
+                static int pairs[5000][2];
+                for (int i = 0; i < 5000; i++) pairs[i][0] = rand(), pairs[i][1] = i % 500 == 7 ? -1 : 0;
+                qsort(pairs, 5000, sizeof *pairs, compare);
+            }""")
+        self.assertIn("proved up to ties: int32", report(program))
+
     def test_a_name_stays_plain_text(self):
         program = shutil.copy(SUBJECT, self.folder / "a\x1b[2J\nb%s")
         text = report(program, LD_LIBRARY_PATH=str(Path(SUBJECT).parent))
@@ -87,6 +123,24 @@ class WholeCommand(InTemporaryFolder):
             self.assertEqual(calls_of("by_value", report(SUBJECT, scene)), [calls], scene)
         text = report(SUBJECT, SORT_EARLY="1", SORT_LATE="1")
         self.assertEqual(calls_of("libearly_sorter.so", text), [2])
+
+    def test_another_librarys_malloc_may_sort(self):
+        self.compile("-shared", "-fPIC", name="allocator.so", source="""#include <stdlib.h>
+            void *__libc_malloc(size_t);
+            static int compare(const void *a, const void *b) { return *(int *)a - *(int *)b; }
+            void *malloc(size_t size) {
+                static _Thread_local int depth;
+                int numbers[256];
+                if (depth++) abort();
+                for (int i = 0; i < 256; i++) numbers[i] = i * 77 % 256;
+                qsort(numbers, 200, sizeof *numbers, compare);
+                qsort(numbers, 25, 10 * sizeof *numbers, compare);
+                depth--;
+                return __libc_malloc(size);
+            }""")
+        for mode in ["--check", "--report"]:
+            done = run(LAUNCHER, mode, SUBJECT, cwd=self.folder, LD_PRELOAD="./allocator.so")
+            self.assertEqual((done.stdout, done.returncode), (run(SUBJECT).stdout, 0))
 
     def test_says_when_qsort_was_never_called(self):
         self.assertIn("never called qsort", report(SUBJECT, "providers"))

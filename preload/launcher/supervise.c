@@ -4,6 +4,7 @@
 #include "orphans.h"
 #include "witness.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -38,8 +39,13 @@ static bool is_cancelled(int number)
     return false;
 }
 
-/* A signal that went to our whole group has reached the command already. */
-static void pass_on(const siginfo_t *signal, pid_t child, struct witness witness)
+/* The launcher stands between these two. */
+struct relatives {
+    pid_t parent, child;
+};
+
+/* A signal goes from the command to our parent, and from anyone else to the command. */
+static void pass_on(const siginfo_t *signal, struct relatives relatives, struct witness witness)
 {
     /* timeout(1) signals its child and then its group, which must count as one signal. */
     enum { SAME_OCCASION_NS = 20000000 };
@@ -56,13 +62,18 @@ static void pass_on(const siginfo_t *signal, pid_t child, struct witness witness
         sigaddset(&only, number);
         sigtimedwait(&only, NULL, &(struct timespec){0});
     }
-    if (signal->si_pid == child || is_cancelled(number) ||
-        (went_to_group && getpgid(child) == getpgrp()))
+    const bool goes_up = signal->si_pid == relatives.child;
+    const pid_t target = goes_up ? relatives.parent : relatives.child;
+    /* One that went to our whole group has reached its members already. */
+    if (is_cancelled(number) || (went_to_group && (goes_up || getpgid(target) == getpgrp())))
+        return;
+    /* The parent may have ended, or be outside our namespace of processes. */
+    if (goes_up && (getppid() != target || target == 0))
         return;
     if (signal->si_code == SI_QUEUE)
-        sigqueue(child, number, signal->si_value);
+        sigqueue(target, number, signal->si_value);
     else
-        kill(child, number);
+        kill(target, number);
 }
 
 /* The child waits for a byte through `*gate`. The signals stay blocked in the launcher. */
@@ -91,9 +102,20 @@ static pid_t start_child(void (*start)(char **command), char **command, int *gat
     return child;
 }
 
-static struct ending wait_for(pid_t child, struct witness witness,
+/* The command may signal its parent and end at once. */
+static void pass_on_last_signals(struct relatives relatives, struct witness witness)
+{
+    sigset_t all;
+    sigfillset(&all);
+    for (siginfo_t signal; sigtimedwait(&all, &signal, &(struct timespec){0}) > 0;)
+        if (signal.si_pid == relatives.child)
+            pass_on(&signal, relatives, witness);
+}
+
+static struct ending wait_for(struct relatives relatives, struct witness witness,
                               const struct strangers *strangers)
 {
+    const pid_t child = relatives.child;
     sigset_t all;
     sigfillset(&all);
     for (uint64_t cpu_ns = 0;;) {
@@ -103,7 +125,7 @@ static struct ending wait_for(pid_t child, struct witness witness,
         const pid_t changed = wait4(-1, &status, WNOHANG | WUNTRACED, &usage);
         if (changed <= 0) {
             if (sigwaitinfo(&all, &signal) > 0)
-                pass_on(&signal, child, witness);
+                pass_on(&signal, relatives, witness);
         } else if (!WIFSTOPPED(status)) {
             if (!is_among(strangers, changed))
                 cpu_ns += nanoseconds(usage.ru_utime) + nanoseconds(usage.ru_stime);
@@ -115,19 +137,40 @@ static struct ending wait_for(pid_t child, struct witness witness,
     }
 }
 
-struct ending supervise(void (*start)(char **command), char **command)
+static void close_unless(int descriptor, int kept, int gate)
+{
+    if (descriptor != STDERR_FILENO && descriptor != kept && descriptor != gate)
+        close(descriptor);
+}
+
+/* The other ends of pipes, and those who wait for a lock, must see the command close its copies. */
+static void close_inherited(int kept, int gate)
+{
+    enum { USUAL_LIMIT = 1024 };
+    DIR *listed = opendir("/proc/self/fd");
+    for (int descriptor = 0; !listed && descriptor < USUAL_LIMIT; descriptor++)
+        close_unless(descriptor, kept, gate);
+    if (!listed)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listed));) {
+        const int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        if (entry->d_name[0] != '.' && descriptor != dirfd(listed))
+            close_unless(descriptor, kept, gate);
+    }
+    closedir(listed);
+}
+
+struct ending supervise(void (*start)(char **command), char **command, int kept)
 {
     const struct strangers strangers = adopt_orphans();
     int gate;
-    const pid_t child = start_child(start, command, &gate);
-    /* The other ends of pipes must see it when the command closes them. */
-    for (int stream = STDIN_FILENO; stream <= STDOUT_FILENO; stream++)
-        if (stream != gate)
-            close(stream);
+    const struct relatives relatives = {getppid(), start_child(start, command, &gate)};
+    close_inherited(kept, gate);
     const struct witness witness = start_witness(command);
     (void)!write(gate, "", 1);
     close(gate);
-    struct ending ending = wait_for(child, witness, &strangers);
+    struct ending ending = wait_for(relatives, witness, &strangers);
+    pass_on_last_signals(relatives, witness);
     end_witness(witness);
     ending.has_orphans = has_orphans(&strangers);
     return ending;

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -59,6 +60,23 @@ static int open_report(struct settings settings)
     return moved;
 }
 
+static const char *last_part(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/* Under `ld.so [OPTIONS] ./program`, it is the program's. All options but one have a value. */
+static const char *name_of(char **command)
+{
+    const char *first = last_part(*command);
+    if (fnmatch("ld[-.]*so*", first, 0) != 0)
+        return first;
+    for (command++; *command && command[1] && strncmp(*command, "--", 2) == 0;)
+        command += strcmp(*command, "--inhibit-cache") == 0 ? 1 : 2;
+    return *command ? last_part(*command) : first;
+}
+
 void watch(struct settings settings, void (*start)(char **command), char **command)
 {
     const int descriptor = open_report(settings);
@@ -67,11 +85,10 @@ void watch(struct settings settings, void (*start)(char **command), char **comma
     set_variable(SNQ_TALLY_VARIABLE, path);
     if (settings.check)
         set_variable("SNQSORT_CHECK", "1");
-    const struct ending ending = supervise(start, command);
+    const struct ending ending = supervise(start, command, descriptor);
     unlink(path);
     free(path);
-    const char *slash = strrchr(command[0], '/');
-    const struct snq_report_request request = {.subject = slash ? slash + 1 : command[0],
+    const struct snq_report_request request = {.subject = name_of(command),
                                                .table = settings.table,
                                                .check = settings.check,
                                                .is_json = strcmp(settings.format, "json") == 0,

@@ -12,16 +12,28 @@
 /* The loader's. It is weak so that the loader does not become a dependency. */
 extern long *__libc_stack_end __attribute__((weak)); /* NOLINT(bugprone-reserved-identifier) */
 
-/* In a preinit_array, libc has not set `environ` yet. The kernel left it after argc and argv. */
+/* The kernel puts the texts of the arguments and the environment near the top of the stack. */
+static bool is_from_kernel(const char *text)
+{
+    const uintptr_t bottom = (uintptr_t)__libc_stack_end;
+    return (uintptr_t)text - bottom < getauxval(AT_EXECFN) - bottom;
+}
+
+/*
+ * `environ` is null in a preinit_array, where libc has yet to set it and the program's name. The
+ * list then lies after argc and argv. It is null after clearenv too, and there putenv may have left
+ * pointers in that list which have since been freed.
+ */
 static const char *initial_variable(const char *name)
 {
     const int saved_errno = errno;
-    const bool is_usable = &__libc_stack_end && getauxval(AT_BASE) && !getauxval(AT_SECURE);
+    const bool is_early = &__libc_stack_end && getauxval(AT_BASE) && !getauxval(AT_SECURE) &&
+                          !is_from_kernel(program_invocation_name);
     errno = saved_errno;
     const size_t length = strlen(name);
-    char **entry = is_usable ? (char **)__libc_stack_end + 1 + *__libc_stack_end + 1 : NULL;
+    char **entry = is_early ? (char **)__libc_stack_end + 1 + *__libc_stack_end + 1 : NULL;
     for (; entry && *entry; entry++)
-        if (strncmp(*entry, name, length) == 0 && (*entry)[length] == '=')
+        if (is_from_kernel(*entry) && strncmp(*entry, name, length) == 0 && (*entry)[length] == '=')
             return *entry + length + 1;
     return NULL;
 }

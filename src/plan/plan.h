@@ -80,6 +80,13 @@ struct snq_plan {
     bool first_group_is_ranked, last_group_is_ranked;
 };
 
+/* Whether the proof says nothing of the order within some groups. */
+SNQ_INLINE bool snq_leaves_ties_open(const struct snq_plan *plan)
+{
+    return plan->ties == SNQ_TIES_NEED_MORE || plan->first_group_is_ranked ||
+           plan->last_group_is_ranked;
+}
+
 SNQ_INLINE struct snq_key snq_key_of(const void *base, size_t size, struct snq_field field)
 {
     return (struct snq_key){.base = base, .stride = size, .field = field};

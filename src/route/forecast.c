@@ -244,8 +244,7 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *pla
     const unsigned usual =
         setup + (is_field ? RECORD_COST + (unsigned)snq_min(call->size, 64) / BYTES_MOVED_PER_UNIT
                           : SNQ_FETCHED_COST);
-    if (key->origin == SNQ_PROVED && plan->ties != SNQ_TIES_NEED_MORE &&
-        !plan->first_group_is_ranked && !plan->last_group_is_ranked)
+    if (key->origin == SNQ_PROVED && !snq_leaves_ties_open(plan))
         return usual - VERIFYING_COST;
     /* Equal keys are all but always equal bytes. */
     const struct sample sample = sample_of(call->n);
