@@ -40,6 +40,7 @@ int main(int argc, char **argv)
         {"median-filters", bench_median_filters},
         {"many-comparators", bench_many_comparators},
         {"long-text", bench_long_text},
+        {"misleading", bench_misleading},
         {"waste", bench_waste},
         {"waste-merges", bench_waste_merges},
     };

@@ -48,6 +48,7 @@ tables = executable(
     'internals.c',
     'long_text.cpp',
     'main.cpp',
+    'misleading.cpp',
     'pointers.cpp',
     'proved.cpp',
     'typed.cpp',

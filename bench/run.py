@@ -26,7 +26,7 @@ WASTE = ["waste", "waste-merges"]
 TABLES: dict[str, list[dict[str, str]]] = {
     name: BEST_TIER for name in [
         "inside", "inside-patterns", "nan", "wrong-guesses", "traced", "text",
-        "patterns", "trace-cost", "scratch", "cold", "long-text", "waste",
+        "patterns", "trace-cost", "scratch", "cold", "long-text", "waste", "misleading",
         "beside-typed", "short-numbers", "short-others", "long", "median-filters",
         "many-comparators", "easy-keys"]} | {
     name: [{"SNQSORT_INFER": "0"}] for name in ["merges", "costly", "waste-merges"]} | {
@@ -39,7 +39,7 @@ PUBLISHED: dict[str, list[str]] = {
     "inside": ["glibc"], "inside-patterns": [], "nan": [],
     "traced": ["glibc"], "text": ["glibc"], "patterns": [],
     "trace-cost": ["SNQSORT_TRACE=0"], "merges": [], "costly": [], "cold": [], "wrong-guesses": [],
-    "long-text": ["glibc"], "easy-keys": ["ns/element"],
+    "long-text": ["glibc"], "misleading": ["glibc"], "easy-keys": ["ns/element"],
     "beside-typed": ["typed"], "short-numbers": ["1.1.0"],
     "short-others": ["1.1.0"], "long": ["1.1.0"],
     "typed": VECTOR_PEERS, "select": VECTOR_PEERS, "typed-data": ["the better"],

@@ -35,5 +35,6 @@ void bench_median_filters();
 void bench_many_comparators();
 
 void bench_long_text();
+void bench_misleading();
 void bench_waste();
 void bench_waste_merges();

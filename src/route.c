@@ -37,15 +37,20 @@ struct lead {
     bool is_traced, nans_refute;
 };
 
-/* Verification could miss a contradiction, so it counts only if the code shows none. */
-static SNQ_NOINLINE bool may_verify(const struct snq_call *call, struct snq_outcome *outcome)
+static SNQ_NOINLINE bool is_proved_order(const struct snq_call *call)
 {
     struct snq_trace_request request = {
         {call, .n = call->n}, .payers = call->n, .only_screens = true};
-    struct snq_plan plan;
-    const enum snq_certainty certainty = snq_trace(&request, &plan);
-    outcome->is_verified = certainty != SNQ_CERTAIN || plan.ties == SNQ_TIES_NEED_MORE;
-    return certainty == SNQ_UNFOLLOWED || certainty >= SNQ_LIKELY;
+    return snq_may_trace() && snq_trace(&request, &(struct snq_plan){0}) >= SNQ_LIKELY &&
+           request.shows_order;
+}
+
+/* Small elements that are all alike give the same bytes in any order. */
+static bool is_uniform(const struct snq_call *call)
+{
+    return call->size <= SNQ_MAX_MOVED_SIZE &&
+           snq_same_bytes(call->base, call->base + call->n / 2 * call->size, sizeof(uint64_t)) &&
+           snq_same_bytes(call->base, call->base + call->size, (call->n - 1) * call->size);
 }
 
 static bool is_presorted(struct route *route)
@@ -55,12 +60,13 @@ static bool is_presorted(struct route *route)
     if (call->n < SNQ_SCAN_MIN)
         return false;
     const bool whole_only = !snq_has_use_for_part(&route->attempts.budget, call);
-    *stretch = snq_find_stretch(&route->attempts.inquiry, whole_only, &route->disorder_at);
-    if (stretch->is_verified && !stretch->is_uniform && snq_may_trace() &&
-        !may_verify(call, route->outcome))
-        *stretch = (struct snq_stretch){stretch->has_repeats ? 0 : stretch->length,
-                                        .falls = stretch->falls};
-    if (stretch->length < call->n || !stretch->is_verified)
+    *stretch = snq_find_stretch(call, whole_only, &route->disorder_at);
+    route->attempts.inquiry.may_write = stretch->falls || stretch->length < call->n;
+    const bool is_whole = stretch->length == call->n;
+    stretch->is_sorted =
+        (is_whole && is_uniform(call)) ||
+        ((is_whole || stretch->length >= SNQ_PROVED_PART_MIN) && is_proved_order(call));
+    if (!is_whole || !stretch->is_sorted)
         return false;
     if (stretch->falls)
         snq_reverse(call->base, call->n, call->size);
@@ -77,9 +83,8 @@ SNQ_INLINE enum snq_verdict try_plan(struct route *route, const struct snq_plan 
     if (!snq_is_failure(verdict)) {
         route->outcome->field = route->field = snq_field_in(plan, route->call);
         route->outcome->origin = plan->key.origin;
-        route->outcome->is_verified = route->attempts.budget.stretch.is_verified ||
-                                      plan->key.origin != SNQ_PROVED ||
-                                      route->attempts.has_verified;
+        route->outcome->is_verified =
+            plan->key.origin != SNQ_PROVED || route->attempts.has_verified;
         route->outcome->ties_need_more = snq_leaves_ties_open(plan);
         route->outcome->path = route->field.bytes ? SNQ_BY_FIELD : SNQ_BY_TRACE;
     }
@@ -126,6 +131,11 @@ SNQ_INLINE enum snq_certainty trace(struct route *route, struct snq_trace_reques
     return snq_trace(request, plan);
 }
 
+static enum snq_path path_without_order(struct snq_trace_summary why)
+{
+    return why.obstacle == SNQ_TRACE_MIXED ? SNQ_NO_KEY : SNQ_KEY_FAILED;
+}
+
 /* Returns SNQ_REFUTED if the code shows neither a key nor a contradiction, so that a guess may. */
 static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
 {
@@ -137,6 +147,7 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     const bool is_split = route->may_use_buckets && route->proof;
     plan.record = request.record;
     route->outcome->trace = request.summary;
+    route->attempts.inquiry.is_proved_order = certainty >= SNQ_LIKELY && request.shows_order;
     route->is_traced = certainty != SNQ_UNFOLLOWED;
     budget->took_a_pass |= request.took_a_pass;
     if (request.has_traced)
@@ -144,7 +155,8 @@ static SNQ_NOINLINE enum snq_verdict try_traced(struct route *route)
     if (certainty == SNQ_UNTRACED)
         return request.summary.obstacle == SNQ_TRACE_NO_MEMORY ? SNQ_NO_ROOM : SNQ_UNCONFIRMED;
     if (certainty == SNQ_NO_ORDER) {
-        route->outcome->path = request.has_nans ? SNQ_MANY_NANS : SNQ_KEY_FAILED;
+        route->outcome->path =
+            request.has_nans ? SNQ_MANY_NANS : path_without_order(request.summary);
         return SNQ_UNCONFIRMED;
     }
     route->outcome->path = certainty == SNQ_FEW_MISFITS ? SNQ_BY_TRACE : SNQ_NO_KEY;
@@ -182,6 +194,8 @@ SNQ_INLINE enum snq_verdict try_fields(struct route *route)
 {
     const struct snq_call *call = route->call;
     struct snq_budget *budget = &route->attempts.budget;
+    if (budget->stretch.length == call->n && !budget->stretch.falls)
+        return SNQ_NOT_WORTH_IT; /* it would confirm any counter: see snq_has_both_answers */
     enum snq_verdict verdict =
         budget->entry.bytes && !snq_is_long(call) ? try_remembered(route) : SNQ_REFUTED;
     if (verdict != SNQ_REFUTED || (verdict = snq_allow_guess(budget, call)) != SNQ_AGREED)
@@ -198,10 +212,10 @@ SNQ_INLINE void note_earlier_failure(struct route *route)
 {
     const struct snq_budget *budget = &route->attempts.budget;
     const enum snq_certainty known = budget->finding ? budget->finding->certainty : SNQ_UNTRACED;
-    if (known == SNQ_UNFOLLOWED)
+    if (known == SNQ_UNFOLLOWED || known == SNQ_NO_ORDER)
         route->outcome->trace = budget->finding->summary;
     if (known == SNQ_NO_ORDER)
-        route->outcome->path = SNQ_KEY_FAILED;
+        route->outcome->path = path_without_order(budget->finding->summary);
     else if (known == SNQ_UNFOLLOWED || budget->entry.losses)
         route->outcome->path = SNQ_NO_KEY;
 }

@@ -6,6 +6,8 @@ endif
 test_args = ['-Wno-unused-parameter', '-Wno-missing-field-initializers', '-fexceptions']
 # The compiler must not assume that malloc and free leave the harness's counters alone.
 test_args += ['-fno-builtin-malloc', '-fno-builtin-free']
+# A sanitizer adds calls and guards to comparators, which a trace may give up on.
+test_args += '-DEXPECTS_TRACES=@0@'.format((has_tracer and get_option('b_sanitize') == 'none').to_int())
 support = declare_dependency(
   link_whole: static_library(
     'support',
@@ -27,20 +29,17 @@ support = declare_dependency(
 )
 plain_build = get_option('b_sanitize') == 'none' and get_option('optimization') in ['plain', '2', '3']
 
-# A sanitizer adds calls and guards to comparators, which a trace may give up on.
-expects_traces = '-DEXPECTS_TRACES=@0@'.format((has_tracer and get_option('b_sanitize') == 'none').to_int())
-
 # Each program is [sources, flags, whether it also runs on the merges alone].
 programs = {
   'networks': [['test_networks.c'], [], false],
   'guards': [['test_guards.c'], ['-DWORD_BITS=32'], false],
   'merges': [['test_merges.c'], [], true],
-  'sloppy': [['test_sloppy.c'], [expects_traces], true],
+  'sloppy': [['test_sloppy.c'], [], true],
   'writes': [['test_writes.c'], [], true],
   'verification': [['test_verification.c'], [], false],
   'records': [['test_records.c'], [], false],
   'guess': [['test_guess.c'], [], false],
-  'waste': [['test_waste.c'], [expects_traces], false],
+  'waste': [['test_waste.c'], [], false],
   'comparators': [['test_comparators.c'], [], true],
   'resources': [['test_resources.c', 'throw.cpp'], [], true],
 }

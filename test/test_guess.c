@@ -38,8 +38,10 @@ static void each_kind_of_key_takes_the_fast_path(void **state)
             struct model model = one_key(layouts[i][0], type, layouts[i][1]);
             model.keys[0].descending = (type + i) % 2;
             /* Two-byte records are merged from four pieces, to keep within their scratch. */
-            assert_calls_at_most(model.size == 2 && i ? 3.3 : 2.2, &model,
-                                 make_array(&model, LONG, RANDOM), LONG);
+            const double by_key = model.size == 2 && i ? 3.3 : 2.2;
+            /* Ties that are not identical get glibc's merges: half a call for each level. */
+            const double of_ties = width == 1 && i ? log2(LONG / 256.0) / 2 : 0;
+            assert_calls_at_most(by_key + of_ties, &model, make_array(&model, LONG, RANDOM), LONG);
         }
     }
     struct model far = one_key(400, F64, 248);

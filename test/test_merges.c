@@ -87,12 +87,20 @@ static void no_input_takes_more_calls_than_libc_to_speak_of(void **state)
 
 static void presorted_input_takes_one_pass(void **state)
 {
-    if (!keys_are_on())
+    if (!traces_are_on())
         skip();
     for (size_t n = 100; n <= 100000; n *= 10) {
         assert_true(calls_for(snqsort, n, SORTED) <= (double)n + 32);
         assert_true(calls_for(snqsort, n, REVERSED) <= (double)n + 32);
     }
+}
+
+/* `a ^ b` says of any array that it falls, so neighbours alone show nothing. */
+static void without_a_proof_presorted_input_takes_libcs_calls(void **state)
+{
+    for (size_t n = 100; n <= 100000; n *= 10)
+        for (enum pattern pattern = SORTED; pattern <= REVERSED; pattern++)
+            assert_true(calls_for(snqsort, n, pattern) <= calls_for(qsort, n, pattern) + 32);
 }
 
 static void a_new_tail_is_merged_into_long_sorted_input(void **state)
@@ -109,4 +117,5 @@ RUN_TESTS(cmocka_unit_test(a_new_tail_is_merged_into_long_sorted_input),
           cmocka_unit_test(short_arrays_match_libc), cmocka_unit_test(every_pattern_matches_libc),
           cmocka_unit_test(the_result_is_the_same_without_memory),
           cmocka_unit_test(no_input_takes_more_calls_than_libc_to_speak_of),
-          cmocka_unit_test(presorted_input_takes_one_pass))
+          cmocka_unit_test(presorted_input_takes_one_pass),
+          cmocka_unit_test(without_a_proof_presorted_input_takes_libcs_calls))

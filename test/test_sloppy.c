@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wchar.h>
 
 #define COMPARATOR(name, T, answer)                                                                \
     static int name(const void *a, const void *b)                                                  \
@@ -58,7 +59,7 @@ static void medians_among_nans_are_glibcs(void **state)
  */
 static bool relies_on_guesses(void)
 {
-    return keys_are_on() && !(EXPECTS_TRACES && snq_option(SNQ_OPTION_TRACE));
+    return keys_are_on() && !traces_are_on();
 }
 
 static void every_flaw_gives_glibcs_bytes(void **state)
@@ -100,6 +101,90 @@ static void arbitrary_answers_give_glibcs_bytes(void **state)
             assert_true(memcmp(ours, theirs, n * *size) == 0);
             free(theirs);
         }
+}
+
+/* Each field but the key rises with the position, and so looks like a key that reverses. */
+struct row {
+    wchar_t key[2];
+    int group, position;
+};
+
+#define KEY(slot) (((const struct row *)(slot))->key)
+
+#define NEVER_NEGATIVE(name, answer)                                                               \
+    static int name(const void *a, const void *b, void *unused)                                    \
+    {                                                                                              \
+        return answer;                                                                             \
+    }                                                                                              \
+    static int name##_behind(const void *a, const void *b, void *unused)                           \
+    {                                                                                              \
+        return name(*(void *const *)a, *(void *const *)b, NULL);                                   \
+    }                                                                                              \
+    static int name##_second(const void *a, const void *b, void *unused)                           \
+    {                                                                                              \
+        const struct row *p = a, *q = b;                                                           \
+        return p->group != q->group ? p->group - q->group : name(a, b, NULL);                      \
+    }
+
+NEVER_NEGATIVE(unsigned_difference, (unsigned short)(*KEY(a) - *KEY(b)))
+NEVER_NEGATIVE(exclusive_or, *KEY(a) ^ *KEY(b))
+NEVER_NEGATIVE(differs, wcscmp(KEY(a), KEY(b)) != 0)
+NEVER_NEGATIVE(is_equal, *KEY(a) == *KEY(b))
+
+static void assert_like_libc(const void *input, size_t n, size_t size, compare_fn *compare)
+{
+    char *ours = copy_of(input, n * size), *theirs = copy_of(input, n * size);
+    snqsort_r(ours, n, size, compare, NULL);
+    reference_sort(theirs, n, size, compare, NULL);
+    if (memcmp(ours, theirs, n * size) != 0)
+        fail_msg("n = %zu, size %zu", n, size);
+    free(ours);
+    free(theirs);
+}
+
+static void answers_that_are_never_negative_reverse_nothing(void **state)
+{
+    enum { MAX_N = 3000 };
+    static struct row rows[MAX_N], *pointers[MAX_N];
+    static wchar_t bare[MAX_N][2];
+#define FORMS(name) {name, name##_behind, name##_second}
+    compare_fn *const forms[][3] = {FORMS(unsigned_difference), FORMS(exclusive_or), FORMS(differs),
+                                    FORMS(is_equal)};
+    for (size_t round = 0; round < 400; round++) {
+        const size_t n = 32 + random_below(round % 8 < 4 ? 200 : MAX_N - 32);
+        if (round % 3 == 0)
+            snq_forget_plans();
+        for (size_t i = 0; i < n; i++) {
+            bare[i][0] = (wchar_t)(1 + random_below(4 * n));
+            rows[i] = (struct row){{bare[i][0]}, (int)random_below(3), (int)i};
+            pointers[i] = &rows[i];
+        }
+        compare_fn *const *compare = forms[round % COUNT(forms)];
+        assert_like_libc(bare, n, sizeof *bare, compare[0]);
+        assert_like_libc(rows, n, sizeof *rows, compare[0]);
+        assert_like_libc(pointers, n, sizeof(struct row *), compare[1]);
+        assert_like_libc(rows, n, sizeof *rows, compare[2]);
+    }
+}
+
+static int narrowed_strcmp(const void *a, const void *b, void *unused)
+{
+    return (signed char)strcmp(a, b);
+}
+
+/* Neighbours in strcmp's order are never 128 apart, and few other texts are. */
+static void a_narrowed_strcmp_is_no_key(void **state)
+{
+    static unsigned char texts[2000][8];
+    if (relies_on_guesses())
+        skip();
+    for (size_t round = 0; round < 100; round++) {
+        for (size_t i = 0; i < COUNT(texts); i++) {
+            texts[i][0] = (unsigned char)('a' + random_below(20));
+            texts[i][1] = (unsigned char)(40 + random_below(135));
+        }
+        assert_like_libc(texts, COUNT(texts), sizeof *texts, narrowed_strcmp);
+    }
 }
 
 static int toss_coin(const void *a, const void *b, void *coin)
@@ -160,5 +245,7 @@ RUN_TESTS(cmocka_unit_test(three_elements_stay_as_under_glibc),
           cmocka_unit_test(every_flaw_gives_glibcs_bytes),
           cmocka_unit_test(the_plain_model_gives_the_same_bytes),
           cmocka_unit_test(arbitrary_answers_give_glibcs_bytes),
+          cmocka_unit_test(answers_that_are_never_negative_reverse_nothing),
+          cmocka_unit_test(a_narrowed_strcmp_is_no_key),
           cmocka_unit_test(a_coin_shuffles_as_well_as_under_glibc),
           cmocka_unit_test(one_nan_is_confined_to_its_branch))

@@ -17,7 +17,7 @@ static int64_t numbers[N];
 
 /* A sound comparator, but for what a test sets here. */
 static struct flaw {
-    bool has_pair, has_odd_one, subtracts, narrows, only_greater;
+    bool has_pair, has_odd_one, subtracts, narrows, only_greater, only_differs;
     int64_t pair[2]; /* these two keys, in this order or either, get `answer` */
     int64_t odd_one; /* as does anything beside this key */
     int answer;
@@ -28,8 +28,11 @@ static struct flaw {
     ptrdiff_t late_offset; /* the element there belongs after those with the next key */
 } flaw;
 
+static size_t calls;
+
 static int compare(const void *a, const void *b, void *base)
 {
+    calls++;
     const int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
     if (flaw.late_offset)
         return (int)(2 * (x - y)) + 3 * ((const char *)a - (char *)base == flaw.late_offset) -
@@ -47,22 +50,14 @@ static int compare(const void *a, const void *b, void *base)
     return flaw.narrows        ? (int8_t)(x - y)
            : flaw.subtracts    ? (int)((uint64_t)(x - y) << flaw.shift)
            : flaw.only_greater ? x > y
+           : flaw.only_differs ? x != y
                                : (x > y) - (x < y);
 }
 
 static bool is_traced = true;
 
-static bool sorts_as_one_stretch(struct snq_inquiry *inquiry)
-{
-    const struct snq_stretch stretch = snq_find_stretch(inquiry, true, &(size_t){0});
-    if (stretch.length < N || !stretch.is_verified)
-        return false;
-    snq_merge_sort(inquiry->call, &(struct snq_merge_advice){stretch});
-    return true;
-}
-
 /* An attempt that fails must leave the input, and one that succeeds must have libc's result. */
-static bool accepts(void *base, size_t size, bool by_position)
+static bool accepts(void *base, size_t size)
 {
     struct snq_scratch scratch;
     struct snq_refutation why;
@@ -72,8 +67,7 @@ static bool accepts(void *base, size_t size, bool by_position)
     struct snq_attempts attempts = {.inquiry = {&call, &why}};
     const struct snq_plan plan =
         snq_plan_of(&call, (struct snq_field){.bytes = 8}, is_traced ? SNQ_TRACED : SNQ_GUESSED);
-    const bool agreed = by_position ? sorts_as_one_stretch(&attempts.inquiry)
-                                    : snq_attempt(&attempts, &plan) == SNQ_AGREED;
+    const bool agreed = snq_attempt(&attempts, &plan) == SNQ_AGREED;
     if (agreed)
         reference_sort(expected, N, size, compare, expected);
     assert_memory_equal(copy, expected, N * size);
@@ -83,9 +77,8 @@ static bool accepts(void *base, size_t size, bool by_position)
     return agreed;
 }
 
-#define ACCEPTS_RECORDS() accepts(records, sizeof *records, false)
-#define ACCEPTS_NUMBERS() accepts(numbers, sizeof *numbers, false)
-#define ACCEPTS_PRESORTED() accepts(records, sizeof *records, true)
+#define ACCEPTS_RECORDS() accepts(records, sizeof *records)
+#define ACCEPTS_NUMBERS() accepts(numbers, sizeof *numbers)
 
 /* Key k stands at position (k * multiplier + 5) % N; or in order. */
 static void arrange(size_t multiplier, int64_t spacing)
@@ -110,8 +103,6 @@ static void sound_comparators_pass(void **state)
         flaw = (struct flaw){.subtracts = style == 1, .only_greater = style == 2};
         arrange(27, 1000);
         assert_true(ACCEPTS_RECORDS() && ACCEPTS_NUMBERS());
-        arrange(1, 1000);
-        assert_int_equal(ACCEPTS_PRESORTED(), style != 2);
     }
 }
 
@@ -124,9 +115,6 @@ static void every_pair_of_neighbours_needs_a_strict_answer(void **state)
         flaw.answer = 1; /* numbers must be right whichever came first */
         flaw.either_order = false;
         assert_false(ACCEPTS_NUMBERS());
-        arrange(1, 1);
-        flaw.answer = 0;
-        assert_false(ACCEPTS_PRESORTED());
     }
 }
 
@@ -140,53 +128,35 @@ static void differences_may_not_add_up_to_more_than_an_int(void **state)
         for (size_t i = 0; i < N; i++)
             records[i].key = numbers[i] +=
                 unit * (3 * (numbers[i] > 6) + 3 * (numbers[i] > 7) + 2 * (numbers[i] > 8));
-        assert_false(ACCEPTS_RECORDS() || ACCEPTS_NUMBERS() || ACCEPTS_PRESORTED());
+        assert_false(ACCEPTS_RECORDS() || ACCEPTS_NUMBERS());
     }
 }
 
-enum { LONG = 2000 };
-
-static struct record long_records[LONG];
-
-/* All but the last record are in order. Returns whether the stretch of them counts as sorted. */
-static bool trusts_stretch(int direction, int64_t gap)
+/* The numbers are one group of ties. Returns the comparator's calls on it. */
+static size_t calls_on_group(bool is_proved_order)
 {
-    for (int64_t i = 0; i + 1 < LONG; i++) /* as above, no far pair parts the three gaps */
-        long_records[i].key = direction * (i + gap * (3 * (i > 6) + 3 * (i > 7) + 2 * (i > 8)));
-    long_records[LONG - 1] = long_records[LONG - 3];
-    const struct snq_call call = {
-        (char *)long_records, LONG, sizeof *long_records, {compare, NULL}, NULL};
-    const struct snq_stretch stretch =
-        snq_find_stretch(&(struct snq_inquiry){.call = &call}, false, &(size_t){0});
-    assert_true(stretch.length == LONG - 1 && stretch.falls == (direction < 0));
-    return stretch.is_verified;
+    uint64_t words[N], spare[N];
+    for (size_t i = 0; i < N; i++)
+        words[i] = i;
+    struct snq_scratch scratch = {.spare = (char *)spare, .spare_size = sizeof spare};
+    const struct snq_call call = {(char *)numbers, N, sizeof *numbers, {compare, NULL}, &scratch};
+    struct snq_verification verification = {
+        .inquiry =
+            &(struct snq_inquiry){&call, .is_traced = true, .is_proved_order = is_proved_order},
+        .group = {&call, N - 1, words, N},
+        .plan = &(struct snq_plan){.key.origin = SNQ_TRACED}};
+    calls = 0;
+    assert_int_equal(snq_break_ties(&verification), SNQ_AGREED);
+    return calls;
 }
 
-static void a_stretch_needs_its_sum_and_its_far_pairs(void **state)
+static void neighbours_speak_for_a_group_only_if_identical_or_under_a_proved_order(void **state)
 {
-    for (int direction = -1; direction <= 1; direction += 2) {
-        flaw = (struct flaw){.subtracts = true};
-        assert_true(trusts_stretch(direction, 1000));
-        assert_false(trusts_stretch(direction, INT64_C(1) << 29));
-        flaw = (struct flaw){.reach = LONG * 3 / 4};
-        assert_false(trusts_stretch(direction, 0));
-    }
-}
-
-static void a_trend_of_ties_needs_its_sum(void **state)
-{
-    uint64_t words[N];
-    flaw.subtracts = true;
-    for (int round = 0; round < 4; round++) {
-        const int64_t direction = round % 2 ? 1 : -1, gap = round / 2 ? INT64_C(1) << 29 : 1000;
-        for (int64_t i = 0; i < N; i++) {
-            numbers[i] = direction * (i + gap * (3 * (i > 6) + 3 * (i > 7) + 2 * (i > 8)));
-            words[i] = (uint64_t)i;
-        }
-        const struct snq_call call = {(char *)numbers, N, sizeof *numbers, {compare, NULL}, NULL};
-        const unsigned signs = snq_trend_of_group(&(struct snq_subset){&call, N - 1, words, N});
-        assert_int_equal(signs == (direction > 0 ? SNQ_NEGATIVE : SNQ_POSITIVE), round < 2);
-    }
+    arrange(1, 0);
+    assert_int_equal(calls_on_group(false), N - 1);
+    arrange(1, 1);
+    assert_int_equal(calls_on_group(true), N - 1);
+    assert_true(calls_on_group(false) >= N / 2 * 6);
 }
 
 static void identical_large_records_may_differ_by_address(void **state)
@@ -194,10 +164,10 @@ static void identical_large_records_may_differ_by_address(void **state)
     static int64_t large[N][5];
     for (size_t i = 0; i < N; i++)
         large[i][0] = numbers[i] / 2;
-    assert_true(accepts(large, sizeof *large, false));
+    assert_true(accepts(large, sizeof *large));
     for (size_t i = 1; i < N; i++) {
         flaw.late_offset = (ptrdiff_t)(i * sizeof *large);
-        assert_true(large[i][0] == N / 2 - 1 || !accepts(large, sizeof *large, false));
+        assert_true(large[i][0] == N / 2 - 1 || !accepts(large, sizeof *large));
     }
 }
 
@@ -232,7 +202,7 @@ static void a_key_that_holds_only_nearby_is_caught(void **state)
     flaw.reach = N / 2 + 12;
     assert_false(ACCEPTS_RECORDS() || ACCEPTS_NUMBERS());
     arrange(1, 1);
-    assert_false(ACCEPTS_PRESORTED());
+    assert_false(ACCEPTS_RECORDS());
 }
 
 static void ties_are_merged_as_they_fall_in_the_whole_array(void **state)
@@ -260,17 +230,20 @@ static void a_guess_whose_ties_look_like_a_tolerance_is_refused(void **state)
 static void a_guess_on_which_all_agree_is_no_key(void **state)
 {
     arrange(27, 0);
-    assert_false(ACCEPTS_RECORDS() || ACCEPTS_PRESORTED());
-    assert_true(accepts(numbers, sizeof *numbers, true));
+    assert_false(ACCEPTS_RECORDS());
 }
 
-static void repeats_in_presorted_numbers_must_lie_together(void **state)
+static void a_guess_needs_pairs_that_swap_and_pairs_that_do_not(void **state)
 {
+    is_traced = false;
     for (size_t i = 0; i < N; i++)
-        numbers[i] = (int64_t)(N - i) / 8;
-    assert_true(accepts(numbers, sizeof *numbers, true));
-    flaw = (struct flaw){.has_odd_one = true, .odd_one = numbers[21] = 100, .answer = 1};
-    assert_false(accepts(numbers, sizeof *numbers, true));
+        records[i].key = (int64_t)(N - i);
+    assert_true(ACCEPTS_RECORDS());
+    flaw.only_differs = true;
+    assert_false(ACCEPTS_RECORDS());
+    flaw.only_differs = false;
+    arrange(1, 1);
+    assert_false(ACCEPTS_RECORDS());
 }
 
 /* A NaN beside which this comparator always says "less" suits its neighbours here. */
@@ -299,7 +272,7 @@ static void records_with_a_nan_are_not_sorted_by_key(void **state)
 
 RUN_TESTS(RULE(sound_comparators_pass), RULE(every_pair_of_neighbours_needs_a_strict_answer),
           RULE(differences_may_not_add_up_to_more_than_an_int),
-          RULE(a_stretch_needs_its_sum_and_its_far_pairs), RULE(a_trend_of_ties_needs_its_sum),
+          RULE(neighbours_speak_for_a_group_only_if_identical_or_under_a_proved_order),
           RULE(narrowed_differences_fail_at_the_ends),
           RULE(identical_large_records_may_differ_by_address),
           RULE(an_end_that_always_gets_one_answer_is_caught),
@@ -307,5 +280,5 @@ RUN_TESTS(RULE(sound_comparators_pass), RULE(every_pair_of_neighbours_needs_a_st
           RULE(ties_are_merged_as_they_fall_in_the_whole_array),
           RULE(a_guess_whose_ties_look_like_a_tolerance_is_refused),
           RULE(a_guess_on_which_all_agree_is_no_key),
-          RULE(repeats_in_presorted_numbers_must_lie_together),
+          RULE(a_guess_needs_pairs_that_swap_and_pairs_that_do_not),
           RULE(records_with_a_nan_are_not_sorted_by_key))

@@ -48,6 +48,13 @@ SNQ_INLINE struct snq_call snq_half_of(const struct snq_call *call, bool second)
     return half;
 }
 
+SNQ_INLINE const void *snq_leading_pointer(const char *element)
+{
+    const void *pointer;
+    memcpy(&pointer, element, sizeof pointer);
+    return pointer;
+}
+
 /* Whether the elements seem to start with a pointer, so that prefetching through it may help. */
 SNQ_INLINE bool snq_holds_pointers(const struct snq_call *call)
 {

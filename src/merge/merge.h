@@ -11,11 +11,16 @@
 struct snq_stretch {
     size_t length;
     bool falls;
-    /* It counts as sorted. Otherwise the merges only spare the calls that have been made. */
-    bool is_verified;
-    bool has_repeats; /* the answers about those went unheeded, so it is of use only if verified */
-    bool is_uniform;  /* it has nothing but repeats, so no comparator could change it */
+    /*
+     * It is known to be sorted. That takes a proof that the comparator defines an order: `a ^ b`
+     * too says that any array falls. Otherwise the merges only spare the calls that have been made.
+     */
+    bool is_sorted;
 };
+
+/* With `whole_only`, the last few pairs are asked first, and may end the scan. */
+struct snq_stretch snq_find_stretch(const struct snq_call *call, bool whole_only,
+                                    size_t *disorder_at);
 
 /* What a comparator's code shows. With the last two, calls in glibc's order are the quickest. */
 enum snq_habit {

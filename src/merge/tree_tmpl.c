@@ -185,7 +185,7 @@ static bool stays_sorted(const struct snq_job *job, const char *a, size_t n)
 static void sort_after_stretch(struct snq_job *job, char *a, size_t n, size_t stretch)
 {
     if (stretch >= n) {
-        if (!job->stretch->is_verified && !stays_sorted(job, a, n))
+        if (!job->stretch->is_sorted && !stays_sorted(job, a, n))
             sort(job, a, n);
         else if (job->stretch->falls)
             snq_reverse(a, n, size_of(job));

@@ -13,7 +13,7 @@ enum {
     MAX_SHARED_TRACES = 6,
     /* Under a key that is not proved, a shorter group is sorted sooner by a guess. */
     TRACED_GROUP_MIN = 48,
-    FURTHER_KEY_STACK = 3400,
+    FURTHER_KEY_STACK = 3600,
 };
 
 static SNQ_NOINLINE void guess_for(const struct snq_subset *group, struct snq_plan *plan)
@@ -63,15 +63,15 @@ static SNQ_NOINLINE enum snq_further_key sort_group(struct snq_attempts *attempt
     const enum snq_certainty certainty = traces ? snq_trace(&request, &plan) : SNQ_UNFOLLOWED;
     attempts->traces += request.has_traced;
     plan.record = request.record;
-    attempts->has_verified |= certainty == SNQ_LIKELY || certainty == SNQ_UNFOLLOWED;
-    if (certainty < SNQ_LIKELY) {
-        if (certainty != SNQ_UNFOLLOWED && (is_proved || certainty != SNQ_UNTRACED))
-            return SNQ_NONE_FOUND;
-        if (is_proved && snq_follows_trend(verification))
-            return SNQ_SORTED_BY_IT;
-        if (!guess_further_key(attempts, group, known, &plan))
-            return SNQ_NONE_FOUND;
-    }
+    /* A proved key's ties are merged unless the code shows their key, so the result stays certain.
+     */
+    const bool is_shown = certainty == SNQ_CERTAIN ||
+                          (certainty == SNQ_LIKELY &&
+                           (!is_proved || request.summary.obstacle == SNQ_TRACE_COLLATION));
+    if (!is_shown && (is_proved || certainty > SNQ_UNFOLLOWED ||
+                      !guess_further_key(attempts, group, known, &plan)))
+        return SNQ_NONE_FOUND;
+    attempts->has_verified |= certainty == SNQ_LIKELY;
     if (sort_words(attempts, &plan, group->words, group->n, request.level) == SNQ_AGREED)
         return SNQ_SORTED_BY_IT;
     known->bytes = 0;

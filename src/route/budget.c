@@ -22,7 +22,7 @@ bool snq_has_use_for_part(const struct snq_budget *budget, const struct snq_call
     const struct snq_entry entry = budget->entry;
     /* A scan changes both arguments in each call, and so misses a comparator's cache twice. */
     if (budget->finding && budget->finding->habit == SNQ_MAY_KEEP_STATE &&
-        call->n <= 2 * (size_t)SNQ_VERIFIED_PART_MIN)
+        call->n <= 2 * (size_t)SNQ_PROVED_PART_MIN)
         return false;
     /* Bare numbers are sorted again faster than a new tail is merged into them. */
     return call->n < SNQ_TRACE_MIN || !snq_may_be_number(call->size) || snq_holds_pointers(call) ||

@@ -19,6 +19,9 @@ struct snq_budget {
 /* In a shorter array, finding a stretch costs about as much as merging it. */
 enum { SNQ_SCAN_MIN = 32 };
 
+/* A shorter part of an array does not repay the check of a proof on all the elements. */
+enum { SNQ_PROVED_PART_MIN = 512 };
+
 /* A shorter sort does not repay the checks of a finding that is not direct. */
 enum { SNQ_REPLAYED_MIN = 20 };
 

@@ -83,9 +83,9 @@ SNQ_INLINE unsigned disorder_along(const struct answers *answers)
 /* Until it is sampled, what follows a long stretch counts as orderly, and else as random. */
 SNQ_INLINE struct snq_forecast after_stretch(size_t n, struct snq_stretch stretch)
 {
-    /* An unverified stretch spares only about a quarter of the calls in it. */
+    /* A stretch that may not be sorted spares only about a quarter of the calls in it. */
     const size_t sorted =
-        stretch.length ? stretch.length / (n / SNQ_WHOLE + 1) / (stretch.is_verified ? 1 : 4) : 0;
+        stretch.length ? stretch.length / (n / SNQ_WHOLE + 1) / (stretch.is_sorted ? 1 : 4) : 0;
     return (struct snq_forecast){stretch.length > n / 3 ? 0 : SNQ_WHOLE,
                                  (uint8_t)(SNQ_WHOLE - sorted)};
 }

@@ -175,11 +175,11 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
         request->summary.obstacle = SNQ_TRACE_NO_MEMORY;
         return SNQ_UNTRACED;
     }
-    if (snq_has_weights(key->text_order)) {
-        certainty = (enum snq_certainty)snq_min(certainty, weigh(fetcher));
-        if (certainty < SNQ_LIKELY)
-            return certainty;
-    }
+    const enum snq_certainty of_weights =
+        snq_has_weights(key->text_order) ? weigh(fetcher) : SNQ_CERTAIN;
+    certainty = (enum snq_certainty)snq_min(certainty, of_weights);
+    if (certainty < SNQ_LIKELY)
+        return certainty;
     set_keyless_values(key, fetcher->keyless);
     fetcher->measures = has_conditions && !is_in_array;
     if (fetcher->values || fetcher->measures || finding->has_guards) {
@@ -187,8 +187,8 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
         if (!snq_collect(fetcher))
             return SNQ_UNTRACED;
     }
-    if (errno != fetcher->errno_before) { /* as strtol sets it. Verification lets the comparator do
-                                             that again. */
+    /* As strtol sets it. Verification lets the comparator do that again. */
+    if (errno != fetcher->errno_before) {
         certainty = SNQ_LIKELY;
         request->summary.obstacle = SNQ_TRACE_EFFECT;
     }
@@ -209,6 +209,9 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
     const size_t misfits = has_conditions ? check_conditions(fetcher, plan) : 0;
     request->has_nans = fetcher->extent.nans > 0;
     request->took_a_pass |= has_conditions;
+    request->shows_order = finding->has_all_answers && of_weights == SNQ_CERTAIN && !misfits &&
+                           fetcher->counts[SNQ_BEFORE] <= 1 && fetcher->counts[SNQ_AFTER] <= 1 &&
+                           snq_suits_float_modes(finding);
     return misfits > 0 ? certainty_with(fetcher, misfits) : certainty;
 }
 

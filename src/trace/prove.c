@@ -60,6 +60,9 @@ static bool judge_keyed(struct snq_prover *prover, const struct snq_tally_of_way
     if (prover->hypothesis.key && !fits_direction(tally, prover->proof.finding.summary.descending))
         return false;
     prover->doubts |= (uint8_t)(prover->hypothesis.key ? tally->if_less | tally->if_greater : 0);
+    /* As after `if (a < b) return -1;` alone, where a greater key goes on to the next. */
+    if (prover->hypothesis.key && ((tally->if_less ^ tally->if_greater) & SNQ_UNANSWERED))
+        prover->doubts |= SNQ_SUSPECT;
     prover->ties |= (uint8_t)(prover->hypothesis.key ? tally->if_equal : in_any_case(tally));
     return true;
 }
@@ -303,6 +306,10 @@ void snq_prove(struct snq_prover *prover)
     /* A cache's hits would pass for contradictions. A key in the element can still be guessed. */
     if (snq_shows_cache(&prover->graph) && !prover->graph.reads[prover->members->class.key])
         certainty = SNQ_UNFOLLOWED;
+    /* Pins are tried only after a contradiction, which they must explain on every way. */
+    if (certainty == SNQ_LIKELY &&
+        (prover->doubts & (prover->hypothesis.pins ? SNQ_UNANSWERED : SNQ_SUSPECT)))
+        certainty = SNQ_NO_ORDER;
     if (certainty == SNQ_LIKELY) {
         finding->conditions = prover->hypothesis.conditions;
         finding->ties = prover->ties == SNQ_KEEPS   ? SNQ_TIES_KEEP_ORDER
@@ -310,7 +317,11 @@ void snq_prove(struct snq_prover *prover)
                                                     : SNQ_TIES_NEED_MORE;
         finding->certainty =
             prover->doubts & (SNQ_UNANSWERED | SNQ_IMPURE) ? SNQ_LIKELY : SNQ_CERTAIN;
-        finding->fallback = prover->hypothesis.has_pinned ? SNQ_NO_ORDER : SNQ_UNFOLLOWED;
+        finding->has_all_answers = !((prover->doubts | prover->ties) & SNQ_UNANSWERED) &&
+                                   (prover->ties & SNQ_ANSWERS) != SNQ_ANSWERS;
+        const bool only_mixes = !prover->hypothesis.key && (prover->ties & SNQ_SUSPECT);
+        finding->fallback =
+            prover->hypothesis.has_pinned || only_mixes ? SNQ_NO_ORDER : SNQ_UNFOLLOWED;
         if (finding->certainty == SNQ_CERTAIN &&
             (prover->hypothesis.key || finding->ties != SNQ_TIES_NEED_MORE))
             finding->summary =

@@ -20,7 +20,9 @@ enum {
     SNQ_SWAPS = 2,
     SNQ_ANSWERS = SNQ_KEEPS | SNQ_SWAPS,
     SNQ_UNANSWERED = 4,
-    SNQ_IMPURE = 8
+    SNQ_IMPURE = 8,
+    /* Unanswered, in code that no sound key would need: verification could miss its flaw. */
+    SNQ_SUSPECT = 16,
 };
 
 /* A class, and what the runs beside the main class have shown of it. */

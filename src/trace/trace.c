@@ -92,7 +92,8 @@ static const struct snq_archived *remember(struct snq_prover *prover, unsigned l
     const struct snq_call *call = prover->call;
     struct snq_proof *proof = &prover->proof;
     /* Constants that the trace has worked out would be others in the usual modes. */
-    if (proof->finding.certainty == SNQ_CERTAIN && !snq_suits_float_modes(&proof->finding)) {
+    if (proof->finding.certainty >= SNQ_LIKELY && !snq_suits_float_modes(&proof->finding)) {
+        proof->finding.has_all_answers = false;
         proof->finding.certainty = SNQ_LIKELY;
         proof->finding.summary.obstacle = SNQ_TRACE_FLOAT_MODES;
         proof->finding.is_direct = proof->needs_only_code = false;

@@ -30,7 +30,7 @@ enum snq_obstacle {
 enum snq_certainty {
     SNQ_UNTRACED,    /* nothing yet, so only the merges are sure to be right */
     SNQ_UNFOLLOWED,  /* it shows no key; one may still be guessed */
-    SNQ_NO_ORDER,    /* it contradicts itself */
+    SNQ_NO_ORDER,    /* it contradicts itself, or may do so where verification would not see */
     SNQ_FEW_MISFITS, /* likewise, but so few are to blame that most subtrees have none */
     SNQ_LIKELY,
     SNQ_CERTAIN,
@@ -84,7 +84,8 @@ struct snq_finding {
     uint8_t certainty, ties, habit; /* enums snq_certainty, snq_ties and snq_habit */
     uint8_t fallback;               /* the certainty if it is of no use for the elements at hand */
     bool has_lengths, has_guards, is_from_loop;
-    bool is_direct; /* it is certain, and has an access and no guard */
+    bool has_all_answers; /* the key decides each, on ties too, whatever effects there are */
+    bool is_direct;       /* it is certain, and has an access and no guard */
 };
 
 /* A number key as a field of its own value, or of the place that its access leads to. */
@@ -127,6 +128,7 @@ struct snq_trace_request {
     struct snq_trace_summary summary;
     const struct snq_archived *record; /* null if there was no room to remember it */
     bool has_only_screened, has_traced, took_a_pass, has_nans;
+    bool shows_order;     /* on these elements, the comparator is proved to define one */
     struct snq_plan rest; /* of the key: the lengths of texts, or the last bits of long doubles */
 };
 

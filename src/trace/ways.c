@@ -19,10 +19,13 @@ static SNQ_NOINLINE unsigned ending_of(struct snq_run *run, struct snq_value ans
     const bool swaps = snq_decide(
         run, &(struct snq_condition){
                  {answer, snq_constant(0), .width = sizeof(int)}, SNQ_SIGNED, SNQ_GREATER});
+    /* A difference of floats can only become a tolerance, and verification sees those. */
+    const bool mixes = run->obstacle == SNQ_TRACE_MIXED && run->hypothesis &&
+                       !run->hypothesis->conditions.needs_finite;
     return (run->obstacle ? SNQ_UNANSWERED
             : swaps       ? SNQ_SWAPS
                           : SNQ_KEEPS) |
-           (run->has_effect ? SNQ_IMPURE : 0);
+           (run->has_effect ? SNQ_IMPURE : 0) | (mixes ? SNQ_SUSPECT : 0);
 }
 
 /* On the run's two classes. */

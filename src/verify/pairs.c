@@ -22,16 +22,31 @@ static SNQ_NOINLINE bool refute(const struct snq_verification *v, const char *fi
     return false;
 }
 
-/* An answer of 0 may mean "less", as from `a > b`. If so, the swapped pair gets 1. */
-static SNQ_NOINLINE bool is_strict_when_swapped(const struct snq_verification *v,
-                                                const char *earlier, const char *later)
+/* Whether the comparator has `swaps` for its answer once the two have changed places. */
+static SNQ_NOINLINE bool answers_when_swapped(const struct snq_verification *v, const char *earlier,
+                                              const char *later, bool swaps)
 {
     if (v->elements.call->size > SNQ_MAX_MOVED_SIZE || !snq_earn_writing(v->inquiry))
         return false;
     snq_swap((char *)earlier, (char *)later, v->elements.call->size);
     const int answer = snq_ask(&v->elements.call->comparator, earlier, later);
     snq_swap((char *)earlier, (char *)later, v->elements.call->size);
-    return answer > 0;
+    return (answer > 0) == swaps;
+}
+
+bool snq_has_both_answers(const struct snq_verification *v)
+{
+    const struct snq_subset *all = &v->elements;
+    /* The ends may be special values, such as nulls, so the quartiles speak if they differ. */
+    size_t skipped = all->n / 4;
+    if (snq_same_prefix(all->index_mask, all->words[skipped], all->words[all->n - 1 - skipped]))
+        skipped = 0;
+    const char *low = snq_element_of(all, all->words[skipped]);
+    const char *high = snq_element_of(all, all->words[all->n - 1 - skipped]);
+    if (!v->has_swapped || all->call->size > SNQ_MAX_MOVED_SIZE)
+        return v->has_swapped && v->has_kept;
+    return low < high ? answers_when_swapped(v, low, high, true)
+                      : answers_when_swapped(v, high, low, false);
 }
 
 bool snq_neighbours_agree(struct snq_verification *v)
@@ -58,12 +73,15 @@ bool snq_neighbours_agree(struct snq_verification *v)
     for (uint64_t rest = pairs & ~swapped; rest; rest &= rest - 1) {
         const char *const *pair = at + lowest_bit(rest);
         const int answer = snq_ask(&comparator, pair[0], pair[1]);
+        /* An answer of 0 may mean "less", as from `a > b`. If so, the swapped pair gets 1. */
         if (SNQ_UNLIKELY(answer >= 0) &&
-            (answer > 0 || !is_strict_when_swapped(v, pair[0], pair[1])))
+            (answer > 0 || !answers_when_swapped(v, pair[0], pair[1], true)))
             return refute(v, pair[0], pair[1], answer);
         total -= answer;
     }
     v->sum = total;
+    v->has_kept |= (pairs & ~swapped) != 0;
+    v->has_swapped |= (pairs & swapped) != 0;
     return true;
 }
 
@@ -139,5 +157,6 @@ bool snq_far_pairs_agree(struct snq_verification *v, const struct snq_rough_orde
         }
     }
     v->inquiry->may_write |= (pairs.asked & pairs.swapped) != 0;
+    v->has_kept |= (pairs.asked & ~pairs.swapped) != 0;
     return true;
 }

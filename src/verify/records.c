@@ -30,7 +30,7 @@ SNQ_INLINE void prefetch(const struct snq_subset *elements, const uint64_t *word
         __builtin_prefetch(snq_element_of(elements, words[i + (size_t)2 * SNQ_BATCH]));
     for (size_t i = snq_holds_pointers(call) ? 0 : count; i < count; i++) {
         const char *record = snq_element_of(elements, words[i + SNQ_BATCH]);
-        __builtin_prefetch(snq_at_address(snq_load_native(record, sizeof(void *))));
+        __builtin_prefetch(snq_leading_pointer(record));
     }
 }
 
@@ -75,6 +75,14 @@ SNQ_INLINE enum snq_verdict break_next_ties(struct snq_verification *v)
     return break_ties_in(v, v->at + snq_bit_width(~v->tied & below), v->at + last);
 }
 
+static enum snq_verdict final_verdict(const struct snq_verification *v)
+{
+    if (snq_answers_wrap(v->sum, v->of_ends, v->span))
+        return SNQ_REFUTED;
+    return v->plan->key.origin != SNQ_GUESSED || snq_has_both_answers(v) ? SNQ_AGREED
+                                                                         : SNQ_UNCONFIRMED;
+}
+
 /* `verdict` is that of the step before. */
 static enum snq_verdict go_on(struct snq_verification *v, enum snq_verdict verdict)
 {
@@ -87,7 +95,7 @@ static enum snq_verdict go_on(struct snq_verification *v, enum snq_verdict verdi
         } else if ((v->at += v->count) + 1 < v->elements.n) {
             verdict = start_batch(v);
         } else {
-            return snq_answers_wrap(v->sum, v->of_ends, v->span) ? SNQ_REFUTED : SNQ_AGREED;
+            return final_verdict(v);
         }
     }
     return verdict;
@@ -104,6 +112,7 @@ static void start(struct snq_verification *v, const struct snq_plan *plan)
     v->at = v->count = 0;
     v->unbroken = v->to_ask = v->span = 0;
     v->sum = v->of_ends = 0;
+    v->has_kept = v->has_swapped = false;
 }
 
 enum snq_verdict snq_verify_ties(struct snq_verification *v, const struct snq_plan *plan)

@@ -62,6 +62,13 @@ bool snq_far_pairs_agree(struct snq_verification *verification,
 /* Asks about the batch's `to_ask`, and adds the magnitudes of the answers to the sum. */
 bool snq_neighbours_agree(struct snq_verification *verification);
 
+/*
+ * A guess that only keeps or only reverses the input's order may be a counter. A comparator that is
+ * never negative, such as `a ^ b`, would confirm that. So one pair is also asked the other way
+ * round.
+ */
+bool snq_has_both_answers(const struct snq_verification *verification);
+
 /* ties.c. Sets `unbroken` to a pair or more of each group in the batch that may be out of order. */
 enum snq_verdict snq_screen_ties(struct snq_verification *verification);
 
@@ -71,6 +78,3 @@ enum snq_verdict snq_break_ties(struct snq_verification *verification);
 /* Does the rest after that. */
 enum snq_verdict snq_finish_ties(struct snq_verification *verification,
                                  enum snq_further_key result);
-
-/* trend.c. The one sign of all answers about a group's neighbours and distant pairs; or several. */
-unsigned snq_trend_of_group(const struct snq_subset *group);

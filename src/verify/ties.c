@@ -6,11 +6,10 @@
 enum {
     /* Up to this many ties are merged sooner than sorted by a further key. */
     ALWAYS_MERGED = 16,
-    /* In fewer ties than this, a flaw could too easily miss all neighbours and distant pairs. */
-    TREND_MIN = 64,
     MAX_FAILED_KEYS = 3,
-    /* Merging a group of over this share of a long array is slower than merging the array. */
+    /* Merging an unordered group of over this share of a long array is slower than the merges. */
     MERGED_SHARE = 16,
+    LONG_GROUP = 64,
     LONG_ARRAY = 4096,
     /* A guess is tested only where one group meets the next, so it must have many groups. */
     GUESSED_SHARE = 64,
@@ -21,16 +20,50 @@ SNQ_INLINE bool has_several(unsigned signs)
     return signs & (signs - 1);
 }
 
-bool snq_follows_trend(struct snq_verification *v)
+SNQ_INLINE int answer_about(const struct snq_subset *group, size_t earlier, size_t later)
 {
-    struct snq_tie_record *record = &v->inquiry->ties[v->level];
-    const struct snq_subset *group = &v->group;
-    if (has_several(record->signs) || group->n < TREND_MIN)
-        return false;
-    record->signs |= (uint8_t)snq_trend_of_group(group);
-    if (record->signs == SNQ_POSITIVE)
-        snq_reverse((char *)group->words, group->n, sizeof *group->words);
-    return !has_several(record->signs);
+    return snq_ask(&group->call->comparator, snq_element_of(group, group->words[earlier]),
+                   snq_element_of(group, group->words[later]));
+}
+
+/* If distant pairs get answers of one sign, the group's merges are likely to be cheap. */
+static bool seems_orderly(const struct snq_subset *group)
+{
+    const struct snq_distant_pairs far = snq_distant_pairs_of(group->n);
+    unsigned signs = 0;
+    for (size_t i = 0; i < far.count && !has_several(signs); i++)
+        signs |=
+            snq_sign_of(answer_about(group, snq_distant_first(far, i), snq_distant_second(far, i)));
+    return !has_several(signs);
+}
+
+SNQ_INLINE bool are_identical(const char *a, const char *b, size_t size)
+{
+    /* Large records do not move, so a comparator can tell them apart by address. */
+    return size >= 8 ? size <= SNQ_MAX_MOVED_SIZE && snq_same_bytes(a, b, size)
+                     : size == 4 && snq_load_native(a, 4) == snq_load_native(b, 4);
+}
+
+/*
+ * Neighbours show that a group may keep its order if they are identical, or if the comparator is
+ * proved to define an order. It is asked in either case, since it may be looking for duplicates.
+ */
+static bool keeps_its_order(const struct snq_verification *v)
+{
+    enum { PREFETCH_DISTANCE = 16 };
+    const struct snq_subset group = v->group;
+    const struct snq_call call = *group.call;
+    const bool is_order = v->inquiry->is_proved_order;
+    for (size_t i = 1; i < group.n; i++) {
+        __builtin_prefetch(
+            snq_element_of(&group, group.words[snq_min(i + PREFETCH_DISTANCE, group.n - 1)]));
+        const char *a = snq_element_of(&group, group.words[i - 1]);
+        const char *b = snq_element_of(&group, group.words[i]);
+        if (!(is_order || are_identical(a, b, call.size)) ||
+            (snq_ask(&call.comparator, a, b) > 0 && is_order))
+            return false;
+    }
+    return true;
 }
 
 static enum snq_verdict note_merges(const struct snq_verification *v, unsigned signs)
@@ -53,7 +86,7 @@ static enum snq_verdict merge_group(const struct snq_verification *v)
     const size_t share = !v->inquiry->is_traced ? GUESSED_SHARE
                          : all >= LONG_ARRAY    ? MERGED_SHARE
                                                 : 2;
-    if (n >= TREND_MIN && n > all / share)
+    if (n >= LONG_GROUP && n > all / share && !seems_orderly(&v->group))
         return SNQ_UNCONFIRMED;
     v->inquiry->merged_levels += (uint64_t)n * (snq_bit_width(n) - 1);
     const struct snq_scratch *scratch = v->group.call->scratch;
@@ -70,13 +103,12 @@ enum snq_verdict snq_break_ties(struct snq_verification *v)
     struct snq_tie_record *record = &v->inquiry->ties[v->level];
     if (v->group.n <= ALWAYS_MERGED || snq_is_unfinished(v->group.words[0]))
         return merge_group(v);
-    /* Under a proved key, the code is asked first: a trend could hide a flaw that it shows. */
-    const bool is_proved = v->plan->key.origin == SNQ_PROVED;
-    if (!is_proved && snq_follows_trend(v))
+    if (keeps_its_order(v))
         return SNQ_AGREED;
     v->group_prefix = v->group.words[0] & ~v->group.index_mask;
-    return (is_proved || has_several(record->signs)) && v->level < SNQ_MAX_FURTHER_KEYS &&
-                   record->failed_keys < MAX_FAILED_KEYS
+    const bool may_have_key = v->plan->key.origin == SNQ_PROVED || has_several(record->signs) ||
+                              (v->group.n >= LONG_GROUP && !seems_orderly(&v->group));
+    return may_have_key && v->level < SNQ_MAX_FURTHER_KEYS && record->failed_keys < MAX_FAILED_KEYS
                ? SNQ_NEEDS_KEY
                : merge_group(v);
 }
@@ -98,24 +130,14 @@ enum snq_verdict snq_finish_ties(struct snq_verification *v, enum snq_further_ke
     return result == SNQ_SORTED_BY_IT ? SNQ_AGREED : merge_group(v);
 }
 
-SNQ_INLINE bool same_bytes(const char *a, const char *b, size_t size)
-{
-    return size >= 8 ? snq_same_bytes(a, b, size)
-                     : size == 4 && snq_load_native(a, 4) == snq_load_native(b, 4);
-}
-
-/*
- * Identical records give the same bytes in any order, unless they are large: those do not move, so
- * a comparator can tell them apart by address. It is asked all the same, in case it seeks
- * duplicates.
- */
+/* The same as keeps_its_order, for the identical records of several short groups. */
 static SNQ_NOINLINE bool are_all_identical(const struct snq_subset *batch, uint64_t tied)
 {
     const struct snq_call call = *batch->call;
-    for (; tied && call.size <= SNQ_MAX_MOVED_SIZE; tied &= tied - 1) {
+    for (; tied; tied &= tied - 1) {
         const uint64_t *pair = batch->words + __builtin_ctzll(tied);
         const char *a = snq_element_of(batch, pair[0]), *b = snq_element_of(batch, pair[1]);
-        if (!same_bytes(a, b, call.size))
+        if (!are_identical(a, b, call.size))
             break;
         snq_ask(&call.comparator, a, b);
     }

@@ -42,6 +42,7 @@ struct snq_inquiry {
     uint64_t merged_levels; /* the levels of merges that ties took, summed over their elements */
     bool may_write;         /* the comparator has found the array out of order */
     bool is_traced;         /* the first key is */
+    bool is_proved_order; /* the comparator defines one, so its answers about neighbours suffice */
     struct snq_tie_record ties[SNQ_MAX_FURTHER_KEYS + 1];
 };
 
@@ -61,17 +62,6 @@ enum snq_verdict snq_verify_numbers(struct snq_inquiry *inquiry, struct snq_fiel
 /* It stops counting at `enough`. */
 size_t snq_count_nans(const struct snq_call *call, struct snq_field field, size_t enough);
 
-/* A shorter part of an array could too easily be the one stretch in which a flaw does not show. */
-enum { SNQ_VERIFIED_PART_MIN = 512 };
-
-/*
- * Scans from the start while the answers are strict and of one sign. `disorder_at` may become the
- * pair that stopped it. With `whole_only`, the last few pairs are asked first, and may end the
- * scan.
- */
-struct snq_stretch snq_find_stretch(struct snq_inquiry *inquiry, bool whole_only,
-                                    size_t *disorder_at);
-
 /* The verification of ordered words. It pauses wherever a group of ties needs a further key. */
 struct snq_verification {
     struct snq_inquiry *inquiry;
@@ -90,6 +80,7 @@ struct snq_verification {
     uint64_t span;
     int64_t sum;
     int of_ends;
+    bool has_kept, has_swapped; /* the input order of some pair that was asked about */
 };
 
 /* The first three members must be set. `order` is what ordered the elements by the plan. */
@@ -99,9 +90,6 @@ enum snq_verdict snq_verify_words(struct snq_verification *verification,
 /* For ordered words whose key is proved. Only their groups of ties are looked at. */
 enum snq_verdict snq_verify_ties(struct snq_verification *verification,
                                  const struct snq_plan *plan);
-
-/* Whether the group may keep its order, or has been reversed, since all answers have one sign. */
-bool snq_follows_trend(struct snq_verification *verification);
 
 enum snq_further_key { SNQ_SORTED_BY_IT, SNQ_IT_FAILED, SNQ_NONE_FOUND };
 

@@ -1,5 +1,6 @@
 #include "harness.h"
 
+#include "base/options.h"
 #include "plan/archive.h"
 #include "route/forecast.h"
 #include "snqsort.h"
@@ -32,6 +33,11 @@ static const char *best_tier(const char *limit)
 #else
     return "portable";
 #endif
+}
+
+bool traces_are_on(void)
+{
+    return EXPECTS_TRACES && keys_are_on() && snq_option(SNQ_OPTION_TRACE);
 }
 
 bool keys_are_on(void)

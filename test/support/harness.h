@@ -20,6 +20,7 @@ void start_tests(void);
 
 /* False under SNQSORT_INFER=0. */
 bool keys_are_on(void);
+bool traces_are_on(void);
 
 #define RUN_TESTS(...)                                                                             \
     int main(void)                                                                                 \

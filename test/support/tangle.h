@@ -20,8 +20,8 @@ enum { TANGLE_FAMILIES = 48, LONGEST_TANGLED = 1400 };
 static inline struct tangled tangled_text(size_t family, uint64_t *state)
 {
     enum { ENDINGS = 8, COPIES = 2, ZEROS = 300 };
-    static const uint16_t stems[TANGLE_FAMILIES / 2] = {1,  5,  6,  7,   8,   9,   11,  12,
-                                                        13, 16, 17, 31,  33,  47,  49,  65,
+    static const uint16_t stems[TANGLE_FAMILIES / 2] = {1,   5,   6,   7,   8,   9,   11,  12,
+                                                        13,  16,  17,  31,  33,  47,  49,  65,
                                                         255, 256, 257, 262, 264, 300, 520, 1000};
     static const struct {
         char bytes[3];

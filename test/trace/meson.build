@@ -11,7 +11,7 @@ plugins = [shared_module('hidden_header', 'plugin.c', name_prefix: '', kwargs: l
 foreach rises : ['0', '1']
   plugins += shared_module('plugin' + rises, 'plugin.c', c_args: test_args + ['-DRISES=' + rises], name_prefix: '')
 endforeach
-traced = declare_dependency(compile_args: [expects_traces, '-DSNQ_TRACER'])
+traced = declare_dependency(compile_args: ['-DSNQ_TRACER'])
 with_plugins = declare_dependency(
   compile_args: ['-DPLUGINS="@0@"'.format(meson.current_build_dir()), '-DIS_CHECKED=@0@'.format(is_checked.to_int())],
 )

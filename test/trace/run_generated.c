@@ -196,11 +196,10 @@ static struct snq_outcome sort_both_ways(const struct generated *g, size_t n, co
     const unsigned our_effects = effects;
     effects = 0;
     qsort_r(theirs, n, size, g->compare, table);
-    /* A key that is only likely may be contradicted where verification does not ask. */
-    const bool is_likely = outcome.is_verified;
     if (memcmp(ours, theirs, n * size) != 0 || effects != our_effects)
-        printf("%s: %s, n = %zu, path %d: %s\n", is_likely ? "unverified" : "wrong", input, n,
-               outcome.path, g->description);
+        printf("%s: %s, n = %zu, path %d, origin %d, obstacle %d: %s\n",
+               outcome.is_verified ? "unverified" : "wrong", input, n, outcome.path, outcome.origin,
+               outcome.trace.obstacle, g->description);
     return outcome;
 }
 

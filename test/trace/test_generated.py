@@ -40,9 +40,8 @@ class Generated(unittest.TestCase):
                                       check=False, env=locale)
                 self.assertEqual(done.returncode, 0, done.stdout[-500:])
                 counts = Counter(line.split(":")[0] for line in done.stdout.splitlines())
-                self.assertEqual(counts["wrong"] + counts["deep"], 0, done.stdout)
-                # Of over 20,000 sorts. Only near misses that no trace can follow are to blame.
-                self.assertLess(counts["unverified"], COUNT / 2, done.stdout)
+                self.assertEqual(counts["wrong"] + counts["deep"] + counts["unverified"], 0,
+                                 done.stdout)
                 missed += [f"{compiler} {level} {line}" for line in done.stdout.splitlines()
                            if line.startswith(("unproved", "untraced"))]
         # Compilers rearrange some remainders and loops, and a few ties outlast the budget.

@@ -143,7 +143,7 @@ static void whatever_is_proved_gives_libcs_bytes(void **state)
             struct snq_outcome outcome;
             draw_records(records, n);
             const bool is_same = sorts_like_libc(sorting, records, n, &outcome);
-            proved += is_proved(outcome);
+            proved += is_proved(outcome) || outcome.path == SNQ_PRESORTED;
             if ((is_same || outcome.is_verified) && count_retired_proofs() == 0)
                 continue;
             for (size_t at = 0; at < code_size; at++)
