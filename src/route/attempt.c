@@ -13,7 +13,7 @@ enum {
     MAX_SHARED_TRACES = 6,
     /* Under a key that is not proved, a shorter group is sorted sooner by a guess. */
     TRACED_GROUP_MIN = 48,
-    FURTHER_KEY_STACK = 3600,
+    FURTHER_KEY_STACK = 3900,
 };
 
 static SNQ_NOINLINE void guess_for(const struct snq_subset *group, struct snq_plan *plan)

@@ -143,7 +143,7 @@ static void note_narrow_keys(struct snq_run *run, const struct snq_comparison *c
     }
 }
 
-static void meet_integers(struct snq_run *run, struct snq_comparison *comparison)
+static SNQ_NOINLINE void meet_integers(struct snq_run *run, struct snq_comparison *comparison)
 {
     const unsigned width = comparison->width;
     struct snq_slice left = snq_slice_of(run->graph, comparison->left.step, width),
@@ -172,12 +172,6 @@ static void meet_integers(struct snq_run *run, struct snq_comparison *comparison
                         snq_relation_of(x.bits, y.bits, SNQ_UNSIGNED, 8));
     if (comparison->meeting && are_unlike)
         note_narrow_keys(run, comparison);
-    if (comparison->meeting && is_pinned(run, &run->meetings[comparison->meeting - 1])) {
-        run->hypothesis->has_pinned = true;
-        *comparison = (struct snq_comparison){
-            snq_constant(snq_settle(run, comparison->left, width)),
-            snq_constant(snq_settle(run, comparison->right, width)), .width = (uint8_t)width};
-    }
 }
 
 static bool are_opposite(struct snq_value left, struct snq_value right)
@@ -201,8 +195,15 @@ struct snq_comparison snq_meet(struct snq_run *run, struct snq_value left, struc
     comparison.right = snq_if_settled(run, comparison.right, width);
     if (are_opposite(comparison.left, comparison.right))
         (is_float ? meet_floats : meet_integers)(run, &comparison);
-    if (comparison.meeting && comparison.meeting != SNQ_SLOTS)
-        run->meetings[comparison.meeting - 1].width = (uint8_t)width;
+    if (!comparison.meeting || comparison.meeting == SNQ_SLOTS)
+        return comparison;
+    run->meetings[comparison.meeting - 1].width = (uint8_t)width;
+    if (!is_float && is_pinned(run, &run->meetings[comparison.meeting - 1])) {
+        run->hypothesis->has_pinned = true;
+        comparison = (struct snq_comparison){snq_constant(snq_settle(run, comparison.left, width)),
+                                             snq_constant(snq_settle(run, comparison.right, width)),
+                                             .width = (uint8_t)width};
+    }
     return comparison;
 }
 
