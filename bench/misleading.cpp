@@ -49,15 +49,19 @@ template <size_t Size> struct CutText {
     }
 };
 
-// Numerals with leading zeros, or a word with zero bytes after it. One in ten is out of place.
+// Numerals with leading zeros, or names with zero bytes after them. One in ten is out of place.
 template <size_t Size, bool PadsFront> struct PaddedKey {
     char bytes[Size];
 
     static PaddedKey make(size_t i, size_t n)
     {
         char text[Size + 1] = {};
-        std::snprintf(text, sizeof text, "%0*zu", PadsFront ? int(Size) : 9,
-                      size_t(below(10) ? i : below(n)));
+        const size_t rank = below(10) ? i : below(n);
+        if (PadsFront)
+            std::snprintf(text, sizeof text, "%0*zu", int(Size), rank);
+        else // some repeat, and one in 50 is cut short
+            std::snprintf(text, below(50) ? Size : below(Size / 2), "%0*zo", int(Size / 2),
+                          rank / 2);
         return load<PaddedKey>(text);
     }
 

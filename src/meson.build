@@ -92,7 +92,7 @@ foreach folder, names : {
   'plan': ['archive', 'table'],
   'merge': ['in_order', 'merge', 'stretch', 'subset'],
   'typed': ['dispatch', 'family', 'numbers', 'parallel', 'team'],
-  'base': ['cpu', 'distribute', 'environment', 'layout', 'move', 'options', 'permute', 'scratch',
+  'base': ['call', 'cpu', 'distribute', 'environment', 'layout', 'move', 'options', 'permute', 'scratch',
            'shift', 'symbols', 'unwind'],
 }
   list = []

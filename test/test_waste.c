@@ -117,6 +117,72 @@ static void nearly_sorted_paths_are_merged(void **state)
         }
 }
 
+static int by_own_text(const void *a, const void *b, void *arg)
+{
+    return strcmp(a, b);
+}
+
+static void long_orderly_texts_with_uneven_prefixes_are_merged(void **state)
+{
+    enum { N = 200000, SIZE = 56 };
+    char(*names)[SIZE] = calloc(N, SIZE);
+    for (size_t i = 0; i < N; i++)
+        snprintf(names[i], random_below(50) ? SIZE : 1 + random_below(SIZE), "%0*zx", SIZE - 1, i);
+    names[0][0] = '\0';
+    struct work work = {0};
+    sort_both_ways(&work, names, N, SIZE, by_own_text);
+    assert_int_not_equal(work.path, SNQ_BY_TRACE);
+    free(names);
+}
+
+struct labelled {
+    int kind;
+    char label[28];
+};
+
+static int by_kind_and_label(const void *a, const void *b, void *arg)
+{
+    const struct labelled *x = a, *y = b;
+    return x->kind != y->kind ? ORDER(x->kind, y->kind) : strcmp(x->label, y->label);
+}
+
+static void orderly_ties_that_need_a_further_key_are_merged(void **state)
+{
+    static struct labelled records[MAX_N];
+    for (size_t i = 0; i < MAX_N; i++) {
+        const size_t rank = i < MAX_N * 9 / 10 ? i : random_below(MAX_N);
+        records[i].kind = rank > MAX_N / 2;
+        snprintf(records[i].label, sizeof records[i].label, "%020zu", rank);
+    }
+    struct work work = {0};
+    sort_both_ways(&work, records, MAX_N, sizeof *records, by_kind_and_label);
+    assert_true(work.path != SNQ_BY_FIELD && work.path != SNQ_BY_TRACE);
+}
+
+static bool seems_pointer(uint64_t word)
+{
+    uint64_t words[] = {word, word, word, word};
+    return snq_holds_pointers(
+        &(struct snq_call){(char *)words, COUNT(words), sizeof *words, {nulls_last, NULL}});
+}
+
+static void pairs_of_small_ints_are_not_prefetched_through(void **state)
+{
+    if (sizeof(void *) < sizeof(uint64_t))
+        skip();
+    size_t mistaken = 0;
+    for (size_t i = 0; i < 1000; i++)
+        mistaken += seems_pointer((1 + random_below(65535)) << 32 | random_below(1000000));
+    assert_in_range(mistaken, 0, 50);
+    assert_true(seems_pointer((uintptr_t)numbers) && seems_pointer((uintptr_t)&mistaken));
+    /* A sanitizer's heap lies elsewhere. */
+    for (size_t size = 16; size <= 1 << 24 && EXPECTS_TRACES; size <<= 20) {
+        void *block = malloc(size);
+        assert_true(seems_pointer((uintptr_t)block));
+        free(block);
+    }
+}
+
 static void random_input_is_still_sorted_by_key(void **state)
 {
     if (!EXPECTS_TRACES)
@@ -319,6 +385,9 @@ static void a_short_stretch_spares_its_calls_and_stays_exact(void **state)
 #define FRESH(test) cmocka_unit_test_setup(test, forget)
 
 RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_merged),
+          FRESH(long_orderly_texts_with_uneven_prefixes_are_merged),
+          FRESH(orderly_ties_that_need_a_further_key_are_merged),
+          FRESH(pairs_of_small_ints_are_not_prefetched_through),
           FRESH(random_input_is_still_sorted_by_key),
           FRESH(a_key_that_tells_little_apart_is_given_up),
           FRESH(a_loss_is_remembered_and_then_forgotten),

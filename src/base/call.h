@@ -56,13 +56,7 @@ SNQ_INLINE const void *snq_leading_pointer(const char *element)
 }
 
 /* Whether the elements seem to start with a pointer, so that prefetching through it may help. */
-SNQ_INLINE bool snq_holds_pointers(const struct snq_call *call)
-{
-    uintptr_t pointer = 0;
-    if (call->size >= sizeof pointer)
-        memcpy(&pointer, call->base + call->n / 2 * call->size, sizeof pointer);
-    return pointer >= (uintptr_t)1 << 20 && (uint64_t)pointer >> 48 == 0;
-}
+bool snq_holds_pointers(const struct snq_call *call);
 
 /* Elements over this size stay put until the last comparison, as in glibc. */
 enum { SNQ_MAX_MOVED_SIZE = 32 };

@@ -68,6 +68,13 @@ void snq_note_wait(const struct snq_call *call, struct snq_entry entry)
     snq_store_entry(call, entry);
 }
 
+static bool beats_merges(const struct snq_budget *budget, const struct snq_call *call,
+                         const struct snq_plan *field)
+{
+    return snq_cost_of_key(call, field, budget->forecast) <=
+           snq_cost_of_merges(budget->forecast, call->n, SNQ_NOT_TEXT);
+}
+
 bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call,
                           const struct snq_plan *plan)
 {
@@ -76,8 +83,7 @@ bool snq_known_field_pays(struct snq_budget *budget, const struct snq_call *call
     if (call->n < SNQ_SCAN_MIN)
         return false;
     budget->forecast = snq_forecast_by_field(call, plan->key.field, budget->stretch);
-    return snq_cost_of_key(call, plan, budget->forecast) <=
-           snq_cost_of_merges(budget->forecast, call->n, SNQ_NOT_TEXT);
+    return beats_merges(budget, call, plan);
 }
 
 bool snq_may_have_new_key(const struct snq_budget *budget, const struct snq_call *call)
@@ -93,12 +99,15 @@ enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_cal
         return call->n >= SNQ_TRACE_MIN               ? SNQ_AGREED
                : finding->certainty == SNQ_UNFOLLOWED ? SNQ_REFUTED
                                                       : SNQ_UNCONFIRMED;
-    const bool is_proved = finding && finding->certainty == SNQ_CERTAIN;
-    if (finding && snq_is_inside(finding) && !snq_is_long(call)) {
+    if (finding && snq_is_inside(finding)) {
         struct snq_plan plan =
-            snq_plan_of(call, snq_field_found(finding), is_proved ? SNQ_PROVED : SNQ_TRACED);
+            snq_plan_of(call, snq_field_found(finding),
+                        finding->certainty == SNQ_CERTAIN ? SNQ_PROVED : SNQ_TRACED);
         plan.ties = finding->ties;
-        return snq_known_field_pays(budget, call, &plan) ? SNQ_AGREED : SNQ_NOT_WORTH_IT;
+        if (!snq_is_long(call))
+            return snq_known_field_pays(budget, call, &plan) ? SNQ_AGREED : SNQ_NOT_WORTH_IT;
+        budget->forecast = snq_forecast_by_asking(call, budget->stretch);
+        return beats_merges(budget, call, &plan) ? SNQ_AGREED : SNQ_NOT_WORTH_IT;
     }
     if (call->n < SNQ_TRACE_MIN || !snq_may_use_heap(call->n, call->size))
         return SNQ_UNCONFIRMED;

@@ -20,7 +20,12 @@ enum {
     VERIFYING_COST = 2,
     TIE_COST = 14,
     TEXT_ROUND = 18,
-    /* Beyond the cache, each level of merges behind pointers waits for memory again. */
+    /* Nothing is known yet of the key that breaks a proved key's ties, so it counts as a text. */
+    FURTHER_KEY_COST = 3 * TEXT_ROUND,
+    /* A further round has short groups, each of which costs mispredictions. */
+    LATER_ROUND = 26,
+    /* Beyond the cache, each level of merges behind pointers waits for memory again. So does each
+     * round of texts, so there it changes nothing. */
     CACHED_ELEMENTS = 1 << 17,
 };
 
@@ -29,10 +34,12 @@ struct sample {
     size_t count, stride;
 };
 
+enum { FEWEST_SAMPLED = 10, MOST_SAMPLED = 40 };
+
 SNQ_INLINE struct sample sample_of(size_t n)
 {
-    enum { FEWEST = 10, MOST = 40, ELEMENTS_EACH = 64 };
-    const size_t count = snq_min(snq_max(n / ELEMENTS_EACH, FEWEST), MOST);
+    enum { ELEMENTS_EACH = 64 };
+    const size_t count = snq_min(snq_max(n / ELEMENTS_EACH, FEWEST_SAMPLED), MOST_SAMPLED);
     return (struct sample){count, (n - 1) / (count + 1)};
 }
 
@@ -90,6 +97,13 @@ SNQ_INLINE struct snq_forecast after_stretch(size_t n, struct snq_stretch stretc
                                  (uint8_t)(SNQ_WHOLE - sorted)};
 }
 
+/* The merges within a stretch are easy to foresee, whatever follows it. */
+SNQ_INLINE uint8_t disorder_of_all(size_t of_rest, size_t n, struct snq_stretch stretch)
+{
+    const size_t merged = stretch.is_sorted ? 0 : stretch.length / (n / SNQ_WHOLE + 1);
+    return (uint8_t)(of_rest * (SNQ_WHOLE - merged) / SNQ_WHOLE);
+}
+
 struct snq_forecast snq_forecast_by_asking(const struct snq_call *call, struct snq_stretch stretch)
 {
     struct snq_forecast forecast = after_stretch(call->n, stretch);
@@ -110,7 +124,8 @@ struct snq_forecast snq_forecast_by_asking(const struct snq_call *call, struct s
     /* Disorder of one kind alone, as in a few sorted parts, costs only a few levels. */
     const size_t rarer = snq_min(count_of(near.positive), near.count - count_of(near.positive));
     const size_t local = share(5 * (unsigned)rarer, 2 * near.count), global = disorder_along(&far);
-    forecast.disorder = (uint8_t)((4 * snq_min(local, global) + snq_max(local, global)) / 5);
+    forecast.disorder = disorder_of_all((4 * snq_min(local, global) + snq_max(local, global)) / 5,
+                                        call->n, stretch);
     return forecast;
 }
 
@@ -178,7 +193,7 @@ struct snq_forecast snq_forecast_by_field(const struct snq_call *call, struct sn
     struct snq_forecast forecast = after_stretch(call->n, stretch);
     if (call->n - stretch.length > MANY_PAIRS) {
         const struct answers far = along_field(call, field, stretch.length, MANY_PAIRS);
-        forecast.disorder = (uint8_t)disorder_along(&far);
+        forecast.disorder = disorder_of_all(disorder_along(&far), call->n, stretch);
     }
     return forecast;
 }
@@ -188,9 +203,10 @@ unsigned snq_cost_of_merges(struct snq_forecast forecast, size_t n, enum snq_tex
     /* A short tail is merged in the cache, while a key is fetched for the stretch too. */
     if (forecast.unsorted <= SNQ_WHOLE / 4)
         return STRETCH_LEVELS + 2U * forecast.unsorted;
-    const unsigned call = kind == SNQ_STRCOLL
-                              ? COLLATING_CALL
-                              : (kind ? TEXT_CALL : 1U) * (n < CACHED_ELEMENTS ? 1 : 2);
+    const unsigned call = kind == SNQ_STRCOLL   ? COLLATING_CALL
+                          : kind                ? TEXT_CALL
+                          : n < CACHED_ELEMENTS ? 1
+                                                : 2;
     const unsigned level = call * SNQ_WHOLE + (call + RANDOM_LEVEL - 2) * forecast.disorder;
     const unsigned levels = snq_bit_width(n + n / 2) - 1;
     return levels * level * forecast.unsorted / (SNQ_WHOLE * SNQ_WHOLE) +
@@ -210,18 +226,32 @@ static size_t agreement(const struct snq_key *key, size_t a, size_t b)
                                 SNQ_NO_RULES);
 }
 
-/* A round reads about six bytes. Neighbours that agree beyond those need another. */
+/*
+ * A round reads about six bytes. Neighbours that agree beyond those need another, unless all texts
+ * agree that far. Neighbours that tie have been read at least as far as distant ones agree.
+ */
 static unsigned cost_of_text(const struct snq_call *call, const struct snq_key *key)
 {
-    enum { ROUND_BYTES = 6, PREFIX_BYTES_PER_UNIT = 4, MAX_ROUNDS = 3 };
+    enum { ROUND_BYTES = 6, PREFIX_BYTES_PER_UNIT = 4, MAX_LATER_ROUNDS = 3 };
     const struct sample sample = sample_of(call->n);
-    const size_t common = snq_min(agreement(key, 0, call->n - 1), FAR_IN_TEXT);
-    size_t cost = 0;
+    size_t common = snq_min(agreement(key, 0, call->n - 1), FAR_IN_TEXT), cost = 0;
+    /* memcmp's ties are read to their ends, through any padding. */
+    const size_t whole = key->text.order == SNQ_MEMCMP ? snq_min(key->text.limit, FAR_IN_TEXT) : 0;
+    const size_t later_round = LATER_ROUND + snq_min(call->size, 128) / BYTES_MOVED_PER_UNIT;
+    uint16_t depths[MOST_SAMPLED];
     for (size_t i = 0; i < sample.count; i++) {
-        const size_t at = snq_sample_position(i, sample.stride), same = agreement(key, at, at + 1);
-        const size_t further = same - snq_min(same, common);
-        cost += same == SNQ_TEXTS_TIE ? 2 * TEXT_ROUND + TIE_COST
-                                      : TEXT_ROUND * snq_min(1 + further / ROUND_BYTES, MAX_ROUNDS);
+        const size_t at = snq_sample_position(i, sample.stride);
+        size_t same = agreement(key, at, at + 1);
+        if (same == SNQ_TEXTS_TIE) {
+            same = agreement(key, at, (at + call->n / 4) % call->n);
+            cost += TEXT_ROUND + TIE_COST + whole / PREFIX_BYTES_PER_UNIT;
+        }
+        depths[i] = (uint16_t)(same == SNQ_TEXTS_TIE ? 0 : same);
+        common = snq_min(common, same);
+    }
+    for (size_t i = 0; i < sample.count; i++) {
+        const size_t further = depths[i] - snq_min(depths[i], common);
+        cost += TEXT_ROUND + later_round * snq_min(further / ROUND_BYTES, MAX_LATER_ROUNDS);
     }
     cost = cost / sample.count + snq_min(common, 64) / PREFIX_BYTES_PER_UNIT;
     return (unsigned)(key->text.order == SNQ_STRCOLL      ? 3 * cost
@@ -254,5 +284,6 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *pla
         const char *at = snq_row(key, i * sample.stride) + key->field.offset;
         tied += snq_load_native(at, bytes) == snq_load_native(at + key->stride, bytes);
     }
-    return usual + TIE_COST * tied / (unsigned)sample.count;
+    const bool needs_more = key->origin == SNQ_PROVED && plan->ties == SNQ_TIES_NEED_MORE;
+    return usual + (needs_more ? FURTHER_KEY_COST : TIE_COST) * tied / (unsigned)sample.count;
 }

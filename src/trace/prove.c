@@ -60,8 +60,10 @@ static bool judge_keyed(struct snq_prover *prover, const struct snq_tally_of_way
     if (prover->hypothesis.key && !fits_direction(tally, prover->proof.finding.summary.descending))
         return false;
     prover->doubts |= (uint8_t)(prover->hypothesis.key ? tally->if_less | tally->if_greater : 0);
-    /* As after `if (a < b) return -1;` alone, where a greater key goes on to the next. */
-    if (prover->hypothesis.key && ((tally->if_less ^ tally->if_greater) & SNQ_UNANSWERED))
+    /* As after `if (a < b) return -1;` alone, where a greater key goes on to the next. After a
+     * store, any load can stop a way, so there it means nothing. */
+    if (prover->hypothesis.key && !(prover->doubts & SNQ_IMPURE) &&
+        ((tally->if_less ^ tally->if_greater) & SNQ_UNANSWERED))
         prover->doubts |= SNQ_SUSPECT;
     prover->ties |= (uint8_t)(prover->hypothesis.key ? tally->if_equal : in_any_case(tally));
     return true;
