@@ -96,9 +96,7 @@ void bench_long_text()
             {"strcmp", by_strcmp}, {"strcasecmp", by_strcasecmp}, {"memcmp", by_memcmp}};
         race.budget_ns = 1e8;
         for (const auto &[function, compare] : comparators) {
-            race.contenders = {by_qsort("snqsort", race, snqsort, compare),
-                               by_qsort("glibc", race, qsort, compare)};
-            table.add(name + ", " + function, race);
+            table.add(name + ", " + function, against_glibc(race, compare, false));
         }
     };
     for (size_t n : {500, 5000, 50000}) {

@@ -148,6 +148,8 @@ static int by_kind_and_label(const void *a, const void *b, void *arg)
 
 static void orderly_ties_that_need_a_further_key_are_merged(void **state)
 {
+    if (!EXPECTS_TRACES)
+        skip();
     static struct labelled records[MAX_N];
     for (size_t i = 0; i < MAX_N; i++) {
         const size_t rank = i < MAX_N * 9 / 10 ? i : random_below(MAX_N);
@@ -157,6 +159,23 @@ static void orderly_ties_that_need_a_further_key_are_merged(void **state)
     struct work work = {0};
     sort_both_ways(&work, records, MAX_N, sizeof *records, by_kind_and_label);
     assert_true(work.path != SNQ_BY_FIELD && work.path != SNQ_BY_TRACE);
+}
+
+static void a_high_price_on_orderly_input_does_not_keep_random_input_from_its_key(void **state)
+{
+    if (!EXPECTS_TRACES)
+        skip();
+    enum { N = 5000 };
+    struct work work = {0};
+    for (int round = 0; round < 4; round++) {
+        spell_paths("", RANDOM, N);
+        sort_both_ways(&work, texts, N, sizeof *texts, by_strcasecmp);
+        assert_int_equal(work.path, SNQ_BY_TRACE);
+        const struct snq_call call = {(char *)texts, N, sizeof *texts, {by_strcasecmp, NULL}};
+        struct snq_entry entry = snq_entry_for(&call);
+        entry.key_cost = (1U << SNQ_COST_BITS) - 1;
+        snq_store_entry(&call, entry);
+    }
 }
 
 static bool seems_pointer(uint64_t word)
@@ -387,6 +406,7 @@ static void a_short_stretch_spares_its_calls_and_stays_exact(void **state)
 RUN_TESTS(FRESH(mostly_empty_tables_are_merged), FRESH(nearly_sorted_paths_are_merged),
           FRESH(long_orderly_texts_with_uneven_prefixes_are_merged),
           FRESH(orderly_ties_that_need_a_further_key_are_merged),
+          FRESH(a_high_price_on_orderly_input_does_not_keep_random_input_from_its_key),
           FRESH(pairs_of_small_ints_are_not_prefetched_through),
           FRESH(random_input_is_still_sorted_by_key),
           FRESH(a_key_that_tells_little_apart_is_given_up),

@@ -31,16 +31,31 @@ SNQ_INLINE void prefetch_text(const struct snq_key *key, uint64_t mask, const ui
     }
 }
 
+/* Unlike memcmp's, this name is reserved, so no program has a function of its own by it. */
+SNQ_INLINE bool same_long_bytes(const char *a, const char *b, size_t size)
+{
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 35 && !defined(SNQ_CHECKED)
+    enum { WORTH_A_CALL = 64 };
+    if (size >= WORTH_A_CALL)
+        return __memcmpeq(a, b, size) == 0;
+#endif
+    return snq_same_bytes(a, b, size);
+}
+
 /* Whether a text agrees from `from` to `to` with the first one, which has no terminator there. */
 SNQ_INLINE bool agrees(struct snq_span first, struct snq_span text, size_t from, size_t to,
                        enum snq_text_order order, union snq_rules rules)
 {
-    const bool may_read_whole = order != SNQ_STRCOLL && snq_min(first.length, text.length) >= to &&
-                                snq_left_in_page(text.start + from) >= to - from;
+    /* A page at a time, since the text may end on any. */
+    while (order != SNQ_STRCOLL && snq_min(first.length, text.length) >= to) {
+        const size_t piece = snq_min(to - from, snq_left_in_page(text.start + from));
+        if (piece < SNQ_CHUNK || !same_long_bytes(first.start + from, text.start + from, piece))
+            break;
+        if ((from += piece) == to)
+            return true;
+    }
     /* Different bytes may still weigh alike. */
-    return (to - from >= SNQ_CHUNK && may_read_whole &&
-            snq_same_bytes(first.start + from, text.start + from, to - from)) ||
-           snq_first_difference(first, text, from, to, order, rules) >= to;
+    return snq_first_difference(first, text, from, to, order, rules) >= to;
 }
 
 enum reading { ALL_TIE, ALL_AGREE_TO_BOUND, READ, TOO_UNEVEN, TOO_UNEVEN_AND_LONG };

@@ -75,6 +75,7 @@ struct snq_plan {
     /* The rest is for a proved key. */
     const struct snq_archived *record; /* null if it is not remembered */
     uint8_t ties;                      /* enum snq_ties */
+    bool calls_on_ties;                /* the comparator does, as for a further key that is text */
     bool is_from_loop;                 /* a trace of its ties would only find the same loop again */
     /* These groups hold elements that have a rank in place of a key, such as null pointers. */
     bool first_group_is_ranked, last_group_is_ranked;

@@ -104,6 +104,7 @@ enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_cal
             snq_plan_of(call, snq_field_found(finding),
                         finding->certainty == SNQ_CERTAIN ? SNQ_PROVED : SNQ_TRACED);
         plan.ties = finding->ties;
+        plan.calls_on_ties = finding->calls_on_ties;
         if (!snq_is_long(call))
             return snq_known_field_pays(budget, call, &plan) ? SNQ_AGREED : SNQ_NOT_WORTH_IT;
         budget->forecast = snq_forecast_by_asking(call, budget->stretch);
@@ -116,8 +117,9 @@ enum snq_verdict snq_allow_trace(struct snq_budget *budget, const struct snq_cal
                           : !finding && snq_holds_pointers(call) ? SNQ_FETCHED_COST
                                                                  : SNQ_NUMBER_COST;
     budget->forecast = snq_forecast_by_asking(call, budget->stretch);
-    return snq_cost_of_merges(budget->forecast, call->n,
-                              finding ? finding->summary.text_order : SNQ_NOT_TEXT) >= cost
+    return snq_is_random(budget->forecast) ||
+                   snq_cost_of_merges(budget->forecast, call->n,
+                                      finding ? finding->summary.text_order : SNQ_NOT_TEXT) >= cost
                ? SNQ_AGREED
                : SNQ_NOT_WORTH_IT;
 }

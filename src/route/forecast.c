@@ -20,8 +20,8 @@ enum {
     VERIFYING_COST = 2,
     TIE_COST = 14,
     TEXT_ROUND = 18,
-    /* Nothing is known yet of the key that breaks a proved key's ties, so it counts as a text. */
-    FURTHER_KEY_COST = 3 * TEXT_ROUND,
+    /* Of ties that the comparator breaks by calling a function, which is likely to read text. */
+    FURTHER_TEXT_COST = 3 * TEXT_ROUND,
     /* A further round has short groups, each of which costs mispredictions. */
     LATER_ROUND = 26,
     /* Beyond the cache, each level of merges behind pointers waits for memory again. So does each
@@ -101,7 +101,7 @@ SNQ_INLINE struct snq_forecast after_stretch(size_t n, struct snq_stretch stretc
 SNQ_INLINE uint8_t disorder_of_all(size_t of_rest, size_t n, struct snq_stretch stretch)
 {
     const size_t merged = stretch.is_sorted ? 0 : stretch.length / (n / SNQ_WHOLE + 1);
-    return (uint8_t)(of_rest * (SNQ_WHOLE - merged) / SNQ_WHOLE);
+    return (uint8_t)(of_rest - of_rest * merged / SNQ_WHOLE);
 }
 
 struct snq_forecast snq_forecast_by_asking(const struct snq_call *call, struct snq_stretch stretch)
@@ -263,10 +263,8 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *pla
                          struct snq_forecast forecast)
 {
     const struct snq_key *key = &plan->key;
-    /* Any key beats the merges of random input, so there a sample of texts would be wasted. */
-    const bool is_random = forecast.disorder * forecast.unsorted >= SNQ_WHOLE * SNQ_WHOLE * 3 / 4;
     if (key->text.order != SNQ_NOT_TEXT)
-        return is_random ? TEXT_ROUND : cost_of_text(call, key);
+        return snq_is_random(forecast) ? TEXT_ROUND : cost_of_text(call, key);
     const unsigned setup = (unsigned)(KEY_SETUP / call->n);
     const bool is_field = snq_is_field(key, call->base);
     if (is_field && key->field.bytes == call->size)
@@ -284,6 +282,6 @@ unsigned snq_cost_of_key(const struct snq_call *call, const struct snq_plan *pla
         const char *at = snq_row(key, i * sample.stride) + key->field.offset;
         tied += snq_load_native(at, bytes) == snq_load_native(at + key->stride, bytes);
     }
-    const bool needs_more = key->origin == SNQ_PROVED && plan->ties == SNQ_TIES_NEED_MORE;
-    return usual + (needs_more ? FURTHER_KEY_COST : TIE_COST) * tied / (unsigned)sample.count;
+    return usual +
+           (plan->calls_on_ties ? FURTHER_TEXT_COST : TIE_COST) * tied / (unsigned)sample.count;
 }

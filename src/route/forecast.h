@@ -15,6 +15,12 @@ struct snq_forecast {
     uint8_t unsorted; /* the share of the elements that the stretch does not account for */
 };
 
+/* Any key beats the merges of such input, so its price need not be sampled or remembered. */
+SNQ_INLINE bool snq_is_random(struct snq_forecast forecast)
+{
+    return forecast.disorder * forecast.unsorted >= SNQ_WHOLE * SNQ_WHOLE * 3 / 4;
+}
+
 /* Asks the comparator about a few dozen pairs. */
 struct snq_forecast snq_forecast_by_asking(const struct snq_call *call, struct snq_stretch stretch);
 

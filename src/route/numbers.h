@@ -6,23 +6,29 @@
 #include "verify/probation.h"
 #include "verify/verify.h"
 
-/* Random input all but always fails within the first few pairs, which take no branch. */
-SNQ_INLINE bool snq_numbers_rise(const char *base, size_t n, unsigned size,
-                                 const struct snq_map *map)
+SNQ_INLINE int64_t snq_mapped_at(const char *at, unsigned size, struct snq_map map)
 {
-    enum { AT_ONCE = 4 };
-    const unsigned unused = 64 - 8 * size;
+    const int64_t bits = (int64_t)snq_load_native(at, size);
+    return (int64_t)(((uint64_t)bits ^ ((uint64_t)(bits >> 63) & map.fold) ^ map.flip)
+                     << (64 - 8 * size));
+}
+
+/* Random input all but always fails within the first few pairs, which take no branch. */
+SNQ_INLINE bool snq_numbers_rise(const char *base, size_t n, unsigned size, struct snq_map map)
+{
+    enum { AT_ONCE = 5 };
+    const char *at = base, *const end = base + n * size;
     int64_t before = INT64_MIN;
     bool falls = false;
-    for (size_t i = 0; i < n && !(i > AT_ONCE && falls); i++) {
-        const int64_t bits = (int64_t)snq_load_native(base + i * size, size);
-        const int64_t ordinal =
-            (int64_t)(((uint64_t)bits ^ ((uint64_t)(bits >> 63) & map->fold) ^ map->flip)
-                      << unused);
-        falls |= ordinal < before;
-        before = ordinal;
+    for (const char *stop = base + snq_min(n, AT_ONCE) * size; at < stop; at += size) {
+        falls |= snq_mapped_at(at, size, map) < before;
+        before = snq_mapped_at(at, size, map);
     }
-    return !falls;
+    if (falls)
+        return false;
+    for (; at < end && snq_mapped_at(at, size, map) >= before; at += size)
+        before = snq_mapped_at(at, size, map);
+    return at == end;
 }
 
 /* Returns SNQ_UNCONFIRMED if the conditions fail. Null ones are known to hold. */
@@ -48,7 +54,7 @@ SNQ_INLINE enum snq_verdict snq_sort_proved_as(const struct snq_call *call, stru
     if (SNQ_UNLIKELY(snq_pairs_to_confirm(record, call->n)) &&
         !snq_confirm_numbers(call, record, field, ties))
         return SNQ_UNCONFIRMED;
-    if (snq_numbers_rise(call->base, call->n, size, &map)) /* the array may be read-only */
+    if (snq_numbers_rise(call->base, call->n, size, map)) /* the array may be read-only */
         return SNQ_AGREED;
     snq_sort_numbers(call, size, map.flip || is_float || size == 1 ? &map : NULL);
     return SNQ_AGREED;

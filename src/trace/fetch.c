@@ -79,6 +79,7 @@ static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq
     plan->key.field = values ? snq_fetched_field(finding) : snq_field_found(finding);
     plan->key.field.bytes = (uint8_t)snq_max(plan->key.field.bytes, 1);
     plan->ties = finding->ties;
+    plan->calls_on_ties = finding->calls_on_ties;
     plan->is_from_loop = finding->is_from_loop;
     plan->first_group_is_ranked = fetcher->counts[SNQ_BEFORE] > 0;
     plan->last_group_is_ranked = fetcher->counts[SNQ_AFTER] > 0;

@@ -282,7 +282,8 @@ void snq_start_prover(struct snq_prover *prover)
         prover->watch.segments[0] = snq_code_around(entry);
     snq_find_functions();
     run->instructions = 0;
-    run->has_stored = run->has_read_globals = run->has_jumped_on_order = false;
+    run->has_stored = run->has_read_globals = run->has_jumped_on_order = run->has_called_on_tie =
+        false;
     prover->watch.count = prover->hypothesis.lead_count = 0;
     prover->member_count = examples->count;
     for (size_t i = 0; i < examples->count; i++) {
@@ -314,6 +315,7 @@ void snq_prove(struct snq_prover *prover)
         certainty = SNQ_NO_ORDER;
     if (certainty == SNQ_LIKELY) {
         finding->conditions = prover->hypothesis.conditions;
+        finding->calls_on_ties = prover->run.has_called_on_tie;
         finding->ties = prover->ties == SNQ_KEEPS   ? SNQ_TIES_KEEP_ORDER
                         : prover->ties == SNQ_SWAPS ? SNQ_TIES_REVERSE
                                                     : SNQ_TIES_NEED_MORE;

@@ -164,7 +164,7 @@ struct snq_run {
     struct snq_class *on_trial; /* the one whose safe reads are being found, or null */
     size_t size;
     unsigned instructions;
-    bool has_stored, has_read_globals, has_jumped_on_order;
+    bool has_stored, has_read_globals, has_jumped_on_order, has_called_on_tie;
 
     struct snq_value arguments[3];
     uint32_t script; /* bit i is the way to take at fork i */

@@ -83,7 +83,7 @@ struct snq_finding {
     uint64_t text_limit;
     uint8_t certainty, ties, habit; /* enums snq_certainty, snq_ties and snq_habit */
     uint8_t fallback;               /* the certainty if it is of no use for the elements at hand */
-    bool has_lengths, has_guards, is_from_loop;
+    bool has_lengths, has_guards, is_from_loop, calls_on_ties;
     bool has_all_answers; /* the key decides each, on ties too, whatever effects there are */
     bool is_direct;       /* it is certain, and has an access and no guard */
 };

@@ -78,6 +78,25 @@ static void code_that_is_not_mapped_readable_is_not_read(void **state)
     assert_stopped_by(SNQ_TRACE_FOREIGN_CODE, compare_in_execute_only_segment);
 }
 
+#define UNOWNED_PAGE 0x70000000U
+
+static int by_fixed_address(const void *a, const void *b, void *arg)
+{
+    const int descends = *(const volatile int *)snq_at_address(UNOWNED_PAGE);
+    return descends ? ORDER(NODE(b)->key, NODE(a)->key) : ORDER(NODE(a)->key, NODE(b)->key);
+}
+
+/* Nothing would tell a later sort that the page has gone. */
+static void a_fixed_address_outside_all_objects_is_not_read(void **state)
+{
+    void *page = mmap((void *)snq_at_address(UNOWNED_PAGE), PAGE, PROT_READ,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+    if (page == MAP_FAILED) /* a sanitizer has taken the place */
+        skip();
+    assert_stopped_by(SNQ_TRACE_TOO_COMPLEX, by_fixed_address);
+    munmap(page, PAGE);
+}
+
 static int under_lock(const void *a, const void *b, void *arg)
 {
     static _Atomic int users;
@@ -159,4 +178,5 @@ static void four_keys_are_traced_in_turn(void **state)
 RUN_TESTS(ON_NODES(each_known_function_keeps_its_meaning), ON_NODES(four_keys_are_traced_in_turn),
           ON_NODES(generated_code_is_not_read),
           ON_NODES(code_that_is_not_mapped_readable_is_not_read), ON_NODES(a_lock_ends_the_trace),
+          ON_NODES(a_fixed_address_outside_all_objects_is_not_read),
           ON_NODES(a_trace_leaves_no_floating_point_flag))

@@ -31,8 +31,10 @@ static struct snq_value pop(struct x86_machine *machine)
 static uint64_t target_at(struct snq_run *run, struct snq_value address)
 {
     /* The symbol may not be bound until there is a tie. A loop's last turn is like its others. */
-    if (address.step && snq_is_past_tie(run) && run->turn.count == 0)
+    if (address.step && snq_is_past_tie(run) && run->turn.count == 0) {
+        run->has_called_on_tie = true;
         snq_give_up(run, SNQ_TRACE_TOO_COMPLEX);
+    }
     return snq_settle(run, address, 8);
 }
 
