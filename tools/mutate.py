@@ -61,7 +61,7 @@ def pass_all(tests: list[str]) -> bool:
 
 
 def try_out(fault: Fault, tests: list[str]) -> str:
-    original = fault.path.read_text()
+    original = (TREE / fault.path).read_text()
     lines = original.splitlines()
     lines[fault.line] = fault.mutated
     (TREE / fault.path).write_text("\n".join(lines) + "\n")

@@ -140,7 +140,39 @@ static void a_pivot_may_tie_with_some_texts_that_agree_beyond_its_reach(void **s
     }
 }
 
-RUN_TESTS(AFRESH(a_group_that_starts_and_ends_with_one_pointer),
+/* What lies beyond its length agrees with the others' prefix, or cannot be read. */
+static void a_short_key_is_not_read_to_the_end_of_a_common_prefix(void **state)
+{
+    enum { N = 300, PREFIX = 100, SHORT = 40 };
+    static char keys[N][PREFIX + 8];
+    const struct sorting sorting = {by_memcmp_and_length, sizeof *texts};
+    spell_distinct_words(MAX_N);
+    learn(sorting, texts);
+    for (size_t i = 0; i < N; i++) {
+        snprintf(keys[i], sizeof *keys, "%0*zu", PREFIX + 7, random_below(10000000));
+        texts[i] = (struct tangled){keys[i], PREFIX + 7};
+    }
+    texts[N / 2] = (struct tangled){memset(beside_guard_page(SHORT, true), '0', SHORT), SHORT};
+    assert_like_libc(sorting, texts, N);
+}
+
+static void a_zero_byte_does_not_end_a_key_for_memcmp(void **state)
+{
+    static char keys[MAX_N][30];
+    const struct sorting sorting = {by_short_memcmp, sizeof *texts};
+    spell_distinct_words(MAX_N);
+    learn(sorting, texts);
+    for (size_t i = 0; i < MAX_N; i++) { /* pairs tie on the first eight bytes, the last a zero */
+        snprintf(keys[i], sizeof *keys, "%07zu%c%zu", i / 2 * 7919 % 10007, 0, 9 - i % 2);
+        texts[i] = (struct tangled){keys[i], sizeof *keys};
+    }
+    FOR_EACH_LENGTH (n)
+        assert_like_libc(sorting, texts, n);
+}
+
+RUN_TESTS(AFRESH(a_short_key_is_not_read_to_the_end_of_a_common_prefix),
+          AFRESH(a_zero_byte_does_not_end_a_key_for_memcmp),
+          AFRESH(a_group_that_starts_and_ends_with_one_pointer),
           AFRESH(a_group_that_starts_and_ends_with_a_short_key),
           AFRESH(groups_of_each_size_and_agreement), AFRESH(many_groups_at_once),
           AFRESH(a_pivot_may_tie_with_some_texts_that_agree_beyond_its_reach))

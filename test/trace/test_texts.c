@@ -128,12 +128,32 @@ LOOP(changes_its_mind, volatile int now = 1, soon = 1, later = 1;
 LOOP(narrows, while (*s && *s == *t) s++, t++; return (signed char)(*s - *t))
 LOOP(puts_the_end_first, for (; *s && *t; s++, t++) if (*s != *t) return *s - *t;
      return !!*s - !!*t)
+LOOP(signs_only_the_first_byte, const signed char c = *s, d = *t; if (c != d) return c < d ? -1 : 1;
+     if (!c) return 0; unsigned char e, f; do e = *++s, f = *++t; while (e == f && e);
+     return e == f  ? 0
+            : e < f ? -1
+                    : 1)
+
+static int wide_weights[256];
+
+LOOP(by_wide_weights, while (*s && wide_weights[*s & 0xff] == wide_weights[*t & 0xff]) s++, t++;
+     return wide_weights[*s & 0xff] - wide_weights[*t & 0xff])
+
+static void weights_must_span_no_more_than_a_byte(void **state)
+{
+    for (int byte = 0; byte < 256; byte++)
+        wide_weights[byte] = byte;
+    spell("", "abcdefgh");
+    learn(BY(by_wide_weights), texts);
+    wide_weights['a'] = 256;
+    assert_like_libc_on_untidy_text(BY(by_wide_weights));
+}
 
 static void loops_that_only_start_like_strcmp(void **state)
 {
-    compare_fn *const comparators[] = {stops_at_slash,    turns_round_late, alternates,
-                                       recalls_last_byte, changes_its_mind, narrows,
-                                       puts_the_end_first};
+    compare_fn *const comparators[] = {stops_at_slash,     turns_round_late,         alternates,
+                                       recalls_last_byte,  changes_its_mind,         narrows,
+                                       puts_the_end_first, signs_only_the_first_byte};
     for (size_t at = 0; at < COUNT(comparators); at++) {
         spell("", "abcdefgh");
         for (int round = 0; round < 3; round++) {
@@ -351,7 +371,8 @@ static void a_function_that_sets_errno_still_does(void **state)
 
 RUN_TESTS(AFRESH(loops_and_functions_are_proved), AFRESH(weights_are_read_again_for_each_sort),
           AFRESH(a_table_may_end_after_the_bytes_that_occur),
-          AFRESH(loops_that_only_start_like_strcmp), AFRESH(strings_inline_and_on_the_heap),
-          AFRESH(a_limit_is_read_again_for_each_sort), AFRESH(loops_up_to_a_length_are_proved),
-          AFRESH(a_text_may_start_with_its_length), AFRESH(loops_that_miscount),
-          AFRESH(repeated_slices_keep_their_proof), AFRESH(a_function_that_sets_errno_still_does))
+          AFRESH(weights_must_span_no_more_than_a_byte), AFRESH(loops_that_only_start_like_strcmp),
+          AFRESH(strings_inline_and_on_the_heap), AFRESH(a_limit_is_read_again_for_each_sort),
+          AFRESH(loops_up_to_a_length_are_proved), AFRESH(a_text_may_start_with_its_length),
+          AFRESH(loops_that_miscount), AFRESH(repeated_slices_keep_their_proof),
+          AFRESH(a_function_that_sets_errno_still_does))
