@@ -1,5 +1,6 @@
 /* Key guessing: that it finds each kind of key, and that nothing fools it into a wrong result. */
 #include "arrays.h"
+#include "route/budget.h"
 #include "snqsort.h"
 
 #include <float.h>
@@ -26,6 +27,9 @@ static void assert_calls_at_most(double per_element, struct model *model, char *
 
 static bool is_guessable(enum key_type type)
 {
+    /* A sanitizer has its own strncmp, in which a trace finds one byte and forestalls the guess. */
+    if (type == NAME && snq_may_trace() && !EXPECTS_TRACES)
+        return false;
     return type != LONG_DOUBLE || LDBL_MANT_DIG == 64;
 }
 

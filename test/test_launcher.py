@@ -243,8 +243,8 @@ class Signals(InTemporaryFolder):
                 print("had one")"""
         for target in ["$PPID", "0"]:
             for rest in ["", "sleep 0.1"]:
-                done = run("setsid", "-w", sys.executable, "-c", parent, LAUNCHER, "--report", "bash",
-                           "-c", f"trap '' RTMIN; kill -RTMIN {target}; {rest}")
+                done = run("setsid", "-w", sys.executable, "-c", parent, LAUNCHER, "--report",
+                           "bash", "-c", f"trap '' RTMIN; kill -RTMIN {target}; {rest}")
                 self.assertEqual(done.stdout, "had one\n", (target, rest))
 
     def test_only_the_launcher_bears_its_name(self):

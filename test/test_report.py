@@ -81,12 +81,14 @@ class Rows(InTemporaryFolder):
         program = self.compile(source="""#include <stdlib.h>
             static int compare(const void *a, const void *b) {
                 const int *p = a, *q = b;
-                if (p[1] < 0 || q[1] < 0) return p[1] >= 0 ? -1 : q[1] >= 0 ? 1 : p[0] % 3 - q[0] % 5;
+                if (p[1] < 0 || q[1] < 0)
+                    return p[1] >= 0 ? -1 : q[1] >= 0 ? 1 : p[0] % 3 - q[0] % 5;
                 return p[0] - q[0];
             }
             int main(void) {
                 static int pairs[5000][2];
-                for (int i = 0; i < 5000; i++) pairs[i][0] = rand(), pairs[i][1] = i % 500 == 7 ? -1 : 0;
+                for (int i = 0; i < 5000; i++)
+                    pairs[i][0] = rand(), pairs[i][1] = i % 500 == 7 ? -1 : 0;
                 qsort(pairs, 5000, sizeof *pairs, compare);
             }""")
         self.assertIn("proved up to ties: int32", report(program))

@@ -112,8 +112,9 @@ static void nearly_sorted_paths_are_merged(void **state)
             texts[snq_min(n * quarter / 4, n - 1)] = quarter ? "/usr/share/0" : "/usr/share/z";
             sort_both_ways(&work, texts, n, sizeof *texts, by_strcasecmp);
             assert_int_not_equal(work.path, SNQ_BY_TRACE);
-            /* An appended one needs a scan, and then a merge at each level of the tree. */
-            assert_at_most(quarter == 4 && n > 1000 ? 0.6 : 1.12, work, n);
+            /* Under a proof, an appended one needs a scan, and then a merge at each level of the
+             * tree. */
+            assert_at_most(quarter == 4 && n > 1000 && EXPECTS_TRACES ? 0.6 : 1.12, work, n);
         }
 }
 
@@ -332,7 +333,7 @@ static void a_long_sorted_beginning_is_not_sorted_again(void **state)
         numbers[i] = (double)i * 30000;
     sort_both_ways(&work, pointers, MAX_N, sizeof *pointers, nulls_last);
     assert_int_equal(work.attempts, 0);
-    assert_at_most(0.6, work, MAX_N);
+    assert_at_most(EXPECTS_TRACES ? 0.6 : 1.01, work, MAX_N); /* only a proof shows it sorted */
 }
 
 static SNQ_NOINLINE long parsed(const char *text, int side)

@@ -13,13 +13,14 @@ static bool is_near(uintptr_t address, uintptr_t landmark)
 
 /*
  * A prefetch of an unmapped address walks the page tables each time, which can treble a sort's
- * time. A program's memory lies in a few clusters, and something is known in each.
+ * time. A program's memory lies in a few clusters, and something is known in each. A 32-bit
+ * program may fill its whole space.
  */
 static bool may_be_mapped(const struct snq_call *call, uintptr_t address)
 {
-    const uintptr_t heap_end = &__curbrk ? (uintptr_t)__curbrk : 0;
+    const uint64_t heap_end = &__curbrk ? (uintptr_t)__curbrk : 0;
     return address >= (uintptr_t)1 << 20 &&
-           ((uint64_t)(heap_end - address) < UINT64_C(1) << 38 ||
+           (sizeof address < sizeof heap_end || heap_end - address < UINT64_C(1) << 38 ||
             is_near(address, (uintptr_t)call->base) || is_near(address, (uintptr_t)&errno) ||
             is_near(address, (uintptr_t)call->comparator.function));
 }
