@@ -57,11 +57,13 @@ template <size_t Size, bool PadsFront> struct PaddedKey {
     {
         char text[Size + 1] = {};
         const size_t rank = below(10) ? i : below(n);
-        if (PadsFront)
+        if (PadsFront) {
             std::snprintf(text, sizeof text, "%0*zu", int(Size), rank);
-        else // some repeat, and one in 50 is cut short
-            std::snprintf(text, below(50) ? Size : below(Size / 2), "%0*zo", int(Size / 2),
-                          rank / 2);
+        } else { // some repeat, and one in 50 is cut short
+            std::snprintf(text, sizeof text, "%0*zo", int(Size / 2), rank / 2);
+            const size_t length = below(50) ? Size : below(Size / 2);
+            std::memset(text + length, 0, Size - length);
+        }
         return load<PaddedKey>(text);
     }
 
@@ -81,7 +83,8 @@ struct ThreeKeys {
     {
         const size_t rank = n - 1 - i;
         ThreeKeys made = {rank < n / 2 ? 0.5 : 1.5, "", int64_t(below(1000))};
-        std::snprintf(made.name, sizeof made.name, "/srv/archive/projects/shared/%08zu", rank / 3);
+        std::snprintf(made.name, sizeof made.name, "/srv/archive/projects/shared/%08u",
+                      unsigned(rank / 3));
         return made;
     }
 

@@ -38,7 +38,7 @@ programs = {
   'writes': [['test_writes.c'], [], true],
   'verification': [['test_verification.c'], [], false],
   'records': [['test_records.c'], [], false],
-  'guess': [['test_guess.c'], [], false],
+  'guess': [['test_guess.c'], has_tracer ? ['-DSNQ_TRACER'] : [], false],
   'waste': [['test_waste.c'], [], false],
   'comparators': [['test_comparators.c'], [], true],
   'resources': [['test_resources.c', 'throw.cpp'], [], true],

@@ -156,7 +156,7 @@ static void neighbours_speak_for_a_group_only_if_identical_or_under_a_proved_ord
     assert_int_equal(calls_on_group(false), N - 1);
     arrange(1, 1);
     assert_int_equal(calls_on_group(true), N - 1);
-    assert_true(calls_on_group(false) >= N / 2 * 6);
+    assert_true(calls_on_group(false) >= (size_t)N / 2 * 6);
 }
 
 static void identical_large_records_may_differ_by_address(void **state)

@@ -100,7 +100,7 @@ static SNQ_NOINLINE void make_plan(const struct snq_fetcher *fetcher, struct snq
     if (fetcher->weights)
         plan->key.text.order = SNQ_WEIGHTED;
     /* A loop's key ends at a zero byte too, so there a tie says nothing about the lengths. */
-    if (fetcher->lengths && !finding->is_from_loop) {
+    if (values && fetcher->lengths && !finding->is_from_loop) {
         const struct snq_field length = {
             .bytes = sizeof(uint64_t), SNQ_UNSIGNED, .descending = finding->summary.descending};
         plan->key.text.limit = second_longest(&request->elements, values, fetcher->lengths);

@@ -138,10 +138,10 @@ static uint8_t segment_for(struct snq_run *run, struct snq_code code)
     struct snq_code *segments = run->watch->segments;
     if (code.start == segments[0].start || snq_is_permanent(code.start))
         return 0;
-    for (uint8_t i = 1; i < SNQ_MAX_SEGMENTS; i++)
+    for (unsigned i = 1; i < SNQ_MAX_SEGMENTS; i++)
         if (segments[i].size == 0 || segments[i].start == code.start) {
             segments[i] = code;
-            return i;
+            return (uint8_t)i;
         }
     return snq_give_up(run, SNQ_TRACE_TOO_COMPLEX).step;
 }

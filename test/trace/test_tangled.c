@@ -152,7 +152,7 @@ static void a_short_key_is_not_read_to_the_end_of_a_common_prefix(void **state)
         snprintf(keys[i], sizeof *keys, "%0*zu", PREFIX + 7, random_below(10000000));
         texts[i] = (struct tangled){keys[i], PREFIX + 7};
     }
-    texts[N / 2] = (struct tangled){memset(beside_guard_page(SHORT, true), '0', SHORT), SHORT};
+    texts[N / 2] = (struct tangled){memcpy(beside_guard_page(SHORT, true), keys[0], SHORT), SHORT};
     assert_like_libc(sorting, texts, N);
 }
 
