@@ -66,7 +66,10 @@ static void each_kind_of_key_matches_libc(void **state)
 
 static void further_keys_are_guessed_in_turn(void **state)
 {
-    for (size_t cells = 3; cells < LONG; cells *= 30) {
+    /* Where few groups meet, all may do so in input order, and the guess must pass all the same. */
+    const size_t counts[] = {2, 2, 2, 2, 2, 2, 3, 3, 90, 2700, 81000};
+    for (size_t round = 0; round < COUNT(counts); round++) {
+        const size_t cells = counts[round];
         struct model model = {.size = 24, .key_count = 2};
         model.keys[0] = (struct key){.type = I32, .offset = 0, .descending = true};
         model.keys[1] = (struct key){.type = F64, .offset = 16};

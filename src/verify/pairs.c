@@ -156,7 +156,8 @@ bool snq_far_pairs_agree(struct snq_verification *v, const struct snq_rough_orde
             v->of_ends = rest & 1 ? answer : v->of_ends;
         }
     }
-    v->inquiry->may_write |= (pairs.asked & pairs.swapped) != 0;
-    v->has_kept |= (pairs.asked & ~pairs.swapped) != 0;
+    v->has_kept = (pairs.asked & ~pairs.swapped) != 0;
+    v->has_swapped = (pairs.asked & pairs.swapped) != 0;
+    v->inquiry->may_write |= v->has_swapped;
     return true;
 }
