@@ -192,7 +192,8 @@ static void pairs_of_small_ints_are_not_prefetched_through(void **state)
         skip();
     size_t mistaken = 0;
     for (size_t i = 0; i < 1000; i++)
-        mistaken += seems_pointer((1 + random_below(65535)) << 32 | random_below(1000000));
+        mistaken +=
+            seems_pointer((UINT64_C(1) + random_below(65535)) << 32 | random_below(1000000));
     assert_in_range(mistaken, 0, 50);
     assert_true(seems_pointer((uintptr_t)numbers) && seems_pointer((uintptr_t)&mistaken));
     /* A sanitizer's heap lies elsewhere. */
