@@ -342,6 +342,7 @@ bool snq_compose(struct snq_prover *prover)
                          !snq_has_weights(finding->summary.text_order);
     proof->needs_only_code =
         finding->is_direct && proof->preamble.step_count == 0 && !proof->segments->code.size &&
+        proof->segments->word_count == proof->watched_count &&
         !snq_depends_on_locale(finding->summary.text_order) && !finding->conditions.uses_extended &&
         finding->conditions.max_bytes == UINT64_MAX;
     return fits && !prover->run.obstacle;

@@ -41,7 +41,7 @@ SNQ_INLINE bool snq_find_direct(const struct snq_call *call, struct snq_direct *
                                   : !proof->archived.older))
         return false;
     if (!proof || !proof->needs_only_code || snq_is_retired(proof) ||
-        !snq_words_are_unchanged(proof, 0, proof->segments->word_count) ||
+        !snq_words_are_unchanged(proof, 0, proof->watched_count) ||
         (proof->finding.conditions.needs_plain_modes && !snq_float_modes_are_plain(false)))
         return snq_search_direct(call, proof, direct);
     *direct = (struct snq_direct){&proof->archived, &proof->finding, 0};
