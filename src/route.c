@@ -37,8 +37,11 @@ struct lead {
     bool is_traced, nans_refute;
 };
 
-static SNQ_NOINLINE bool is_proved_order(const struct snq_call *call)
+static SNQ_NOINLINE bool is_proved_order(const struct snq_call *call,
+                                         const struct snq_finding *last)
 {
+    if (last && last->certainty >= SNQ_LIKELY && !last->has_all_answers)
+        return false; /* a pass to check its conditions would be wasted */
     struct snq_trace_request request = {
         {call, .n = call->n}, .payers = call->n, .only_screens = true};
     return snq_may_trace() && snq_trace(&request, &(struct snq_plan){0}) >= SNQ_LIKELY &&
@@ -64,8 +67,8 @@ static bool is_presorted(struct route *route)
     route->attempts.inquiry.may_write = stretch->falls || stretch->length < call->n;
     const bool is_whole = stretch->length == call->n;
     stretch->is_sorted =
-        (is_whole && is_uniform(call)) ||
-        ((is_whole || stretch->length >= SNQ_PROVED_PART_MIN) && is_proved_order(call));
+        (is_whole && is_uniform(call)) || ((is_whole || stretch->length >= SNQ_PROVED_PART_MIN) &&
+                                           is_proved_order(call, route->attempts.budget.finding));
     if (!is_whole || !stretch->is_sorted)
         return false;
     if (stretch->falls)

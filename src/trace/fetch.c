@@ -168,8 +168,6 @@ static enum snq_certainty apply(struct snq_fetcher *fetcher, enum snq_certainty 
     const bool is_in_array = finding->access.exists && !finding->access.hop_bytes;
     const bool has_conditions =
         !fetcher->fetch->conditions_hold && snq_has_conditions(&finding->conditions, key->number);
-    if (request->only_screens && !finding->has_all_answers)
-        return certainty;
     request->has_only_screened =
         request->only_screens ||
         (request->prefers_buckets && certainty == SNQ_CERTAIN && allows_buckets(proof, request));

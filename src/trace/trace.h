@@ -122,7 +122,7 @@ struct snq_trace_request {
     struct snq_subset elements; /* a group of ties, or a whole array without words */
     unsigned level;
     size_t payers;        /* the elements whose sort may pay for a new trace */
-    bool only_screens;    /* it wants `shows_order`, and no keys */
+    bool only_screens;    /* it wants the certainty, and no keys */
     bool prefers_buckets; /* likewise, if the proof allows route/buckets.h */
     /* The trace sets the rest. */
     struct snq_trace_summary summary;
