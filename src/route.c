@@ -66,9 +66,9 @@ static bool is_presorted(struct route *route)
     *stretch = snq_find_stretch(call, whole_only, &route->disorder_at);
     route->attempts.inquiry.may_write = stretch->falls || stretch->length < call->n;
     const bool is_whole = stretch->length == call->n;
-    stretch->is_sorted =
-        (is_whole && is_uniform(call)) || ((is_whole || stretch->length >= SNQ_PROVED_PART_MIN) &&
-                                           is_proved_order(call, route->attempts.budget.finding));
+    const bool repays_proof = is_whole || stretch->length >= SNQ_PROVED_PART_MIN;
+    stretch->is_sorted = (is_whole && is_uniform(call)) ||
+                         (repays_proof && is_proved_order(call, route->attempts.budget.finding));
     if (!is_whole || !stretch->is_sorted)
         return false;
     if (stretch->falls)

@@ -19,8 +19,9 @@ static bool is_near(uintptr_t address, uintptr_t landmark)
 static bool may_be_mapped(const struct snq_call *call, uintptr_t address)
 {
     const uint64_t heap_end = &__curbrk ? (uintptr_t)__curbrk : 0;
+    const bool is_in_heap = address < heap_end && heap_end - address < UINT64_C(1) << 38;
     return address >= (uintptr_t)1 << 20 &&
-           (sizeof address < sizeof heap_end || heap_end - address < UINT64_C(1) << 38 ||
+           (sizeof address < sizeof heap_end || is_in_heap ||
             is_near(address, (uintptr_t)call->base) || is_near(address, (uintptr_t)&errno) ||
             is_near(address, (uintptr_t)call->comparator.function));
 }

@@ -63,8 +63,7 @@ static SNQ_NOINLINE enum snq_further_key sort_group(struct snq_attempts *attempt
     const enum snq_certainty certainty = traces ? snq_trace(&request, &plan) : SNQ_UNFOLLOWED;
     attempts->traces += request.has_traced;
     plan.record = request.record;
-    /* A proved key's ties are merged unless the code shows their key, so the result stays certain.
-     */
+    /* A proved key's ties are merged unless the code shows their key, to keep the certainty. */
     const bool is_shown = certainty == SNQ_CERTAIN ||
                           (certainty == SNQ_LIKELY &&
                            (!is_proved || request.summary.obstacle == SNQ_TRACE_COLLATION));
