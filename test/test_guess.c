@@ -66,6 +66,7 @@ static void each_kind_of_key_matches_libc(void **state)
 
 static void further_keys_are_guessed_in_turn(void **state)
 {
+    snq_forget_plans(); /* the same code has had other keys */
     /* Where few groups meet, all may do so in input order, and the guess must pass all the same. */
     const size_t counts[] = {2, 2, 2, 2, 2, 2, 3, 3, 90, 2700, 81000};
     for (size_t round = 0; round < COUNT(counts); round++) {
